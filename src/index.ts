@@ -29,7 +29,7 @@ export { ThrottledHttpHandler } from './http/handler.js';
 export type { HttpOptions, Provider } from './http/options.js';
 export type { PaginateOptions } from './http/paging/options.js';
 export type { RequestOptions } from './http/request/options.js';
-export type { SignalReader } from './http/signals/types.js';
+export type { SignalReader } from './signals/types.js';
 export type { PipelineFailure, PipelineOptions } from './jobs/pipeline-options.js';
 export { pipeline } from './jobs/pipeline.js';
 export type { Results } from './jobs/results.js';

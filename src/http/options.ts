@@ -3,7 +3,7 @@ import type { Cost } from '../limit/cost.js';
 import { type CallOptions, type RetryOptions, THROTTLE_OPTIONS, type ThrottleOptions } from '../engine/index.js';
 import type { Auth } from './auth/options.js';
 import type { ResponseSummary } from './errors.js';
-import type { SignalReader } from './signals/types.js';
+import type { SignalReader } from '../signals/types.js';
 
 /** Headers in any form that `fetch` takes. In a record, `undefined` leaves a header out. */
 export type HeadersLike = Headers | Iterable<readonly string[]> | Readonly<Record<string, string | number | undefined>>;

@@ -2,7 +2,7 @@ import { checkKeys, invalid, isObject } from '../support/checks.js';
 import { checkOptions, lookUpScope } from '../engine/index.js';
 import { HTTP_OPTIONS, type HttpOptions, type Provider } from './options.js';
 import { toHeaderRecord } from './request/headers.js';
-import { defined } from './signals/sanitise.js';
+import { defined } from '../signals/sanitise.js';
 
 /** Lays the user's options over their provider's. `callOptions` stay apart, and are joined for each request. */
 export function withProvider(own: HttpOptions): HttpOptions {

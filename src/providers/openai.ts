@@ -1,5 +1,5 @@
 import type { Provider } from '../http/options.js';
-import type { Quota } from '../http/signals/types.js';
+import type { Quota } from '../signals/types.js';
 import { numberAt } from './json.js';
 import { estimateTokens, modelLimits, modelOf } from './language-models.js';
 

@@ -1,5 +1,5 @@
 import type { Provider } from '../http/options.js';
-import type { Quota } from '../http/signals/types.js';
+import type { Quota } from '../signals/types.js';
 import { at, numberAt, textAt } from './json.js';
 
 /** Shopify refuses a query that asks for more. */

@@ -1,4 +1,4 @@
-import type { SignalReader } from '../http/signals/types.js';
+import type { SignalReader } from '../signals/types.js';
 
 /** What Riot means by its refusals. Its limit headers need no reader of their own. */
 export const riotSignals: SignalReader = ({ status, headers }) => {

@@ -1,7 +1,7 @@
 import { isObject } from '../../support/checks.js';
 import { toHeaderRecord } from '../request/headers.js';
-import { parseDate } from '../signals/time.js';
-import { readSignals } from '../signals/read-signals.js';
+import { parseDate } from '../../signals/time.js';
+import { readSignals } from '../../signals/read-signals.js';
 import { causesOf, isTransient, isTransientStatus } from '../retry/transient.js';
 
 const NETWORK_CODE = /^(ECONN|ETIMEDOUT|EPIPE|ENET|EHOST|EAI_AGAIN|ENOTFOUND|UND_ERR_|ERR_NETWORK)/;

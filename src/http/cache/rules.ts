@@ -1,7 +1,7 @@
 // What RFC 9111 says a private cache may keep and reuse.
 import type { HttpRequest } from '../messages.js';
 import { isSecretName } from '../auth/secrets.js';
-import { parseDate } from '../signals/time.js';
+import { parseDate } from '../../signals/time.js';
 import type { Entry } from './store.js';
 
 const DEFAULT_TTL_MS = 60_000;

@@ -1,8 +1,8 @@
 import type { Clock } from '../../support/clock.js';
 import type { Interceptor } from '../attempt.js';
 import type { Reply } from '../messages.js';
-import { type Verdict, readSignals } from '../signals/read-signals.js';
-import type { SignalReader } from '../signals/types.js';
+import { type Verdict, readSignals } from '../../signals/read-signals.js';
+import type { SignalReader } from '../../signals/types.js';
 import type { Learner } from './learner.js';
 import { ServerClock } from './server-clock.js';
 

@@ -1,7 +1,7 @@
 import type { Engine, Scope } from '../../engine/index.js';
 import type { Attempt } from '../attempt.js';
 import type { HttpRequest, Reply } from '../messages.js';
-import type { Verdict } from '../signals/read-signals.js';
+import type { Verdict } from '../../signals/read-signals.js';
 import { Controllers } from './controllers.js';
 import type { Exchange, Sending } from './exchange.js';
 import { Notes } from './notes.js';

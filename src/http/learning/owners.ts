@@ -1,5 +1,5 @@
 import type { Scope } from '../../engine/index.js';
-import type { ReportedQuota } from '../signals/types.js';
+import type { ReportedQuota } from '../../signals/types.js';
 
 const NAMED_KINDS = ['endpoint', 'route', 'scope'];
 /** A given limit with this much headroom is still taken for the quota that the server reports. */

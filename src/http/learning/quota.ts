@@ -3,7 +3,7 @@ import { type Amounts, CALLS, partOf } from '../../limit/cost.js';
 import { TOLERANCE } from '../../limit/ledger.js';
 import type { LimitUse } from '../../limit/limit-use.js';
 import { Limit } from '../../limit/limit.js';
-import type { ReportedQuota } from '../signals/types.js';
+import type { ReportedQuota } from '../../signals/types.js';
 import { Costs } from './costs.js';
 import { type Exchange, ROUNDING_MS, roomInFlightAt } from './exchange.js';
 import { SharedQuota } from './shared-quota.js';

@@ -1,5 +1,5 @@
 import type { Engine, Scope } from '../../engine/index.js';
-import type { ReportedQuota } from '../signals/types.js';
+import type { ReportedQuota } from '../../signals/types.js';
 import type { Family } from './owners.js';
 import { QuotaGuard } from './quota.js';
 

@@ -2,7 +2,7 @@ import { type Engine, RECENTLY_SERVED_MS, type Scope, backoff } from '../../engi
 import { CALLS } from '../../limit/cost.js';
 import type { Attempt } from '../attempt.js';
 import type { Refusal } from '../messages.js';
-import type { Verdict } from '../signals/read-signals.js';
+import type { Verdict } from '../../signals/read-signals.js';
 import type { Congestion } from './congestion.js';
 import type { Controllers } from './controllers.js';
 import type { Exchange } from './exchange.js';

@@ -1,5 +1,5 @@
 import type { Scope } from '../../engine/index.js';
-import type { ReportedQuota } from '../signals/types.js';
+import type { ReportedQuota } from '../../signals/types.js';
 import { type Exchange, ROUNDING_MS } from './exchange.js';
 import { type Family, type Owners, familyOf, globalFamily, statedFamily, usualFamily } from './owners.js';
 import { type QuotaGuard, isWindowOnly, toLimit } from './quota.js';

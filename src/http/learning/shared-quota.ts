@@ -1,7 +1,7 @@
 import type { Engine, Scope, Sharing } from '../../engine/index.js';
 import { CALLS } from '../../limit/cost.js';
 import { Limit } from '../../limit/limit.js';
-import type { ReportedQuota } from '../signals/types.js';
+import type { ReportedQuota } from '../../signals/types.js';
 import { type Exchange, ROUNDING_MS } from './exchange.js';
 import type { QuotaShape } from './quota-shape.js';
 import type { Reading } from './readings.js';

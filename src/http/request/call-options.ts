@@ -3,7 +3,7 @@ import { CALLS, type Cost } from '../../limit/cost.js';
 import { checkKeys, invalid, isObject } from '../../support/checks.js';
 import { isThenable } from '../../support/thenable.js';
 import type { HttpOptions, RequestSummary } from '../options.js';
-import { defined } from '../signals/sanitise.js';
+import { defined } from '../../signals/sanitise.js';
 import { HTTP_CALL_OPTIONS, type HttpCallOptions } from './options.js';
 
 /**

@@ -1,4 +1,4 @@
-import { isObject } from '../../support/checks.js';
+import { isObject } from '../support/checks.js';
 import { readBody } from './body.js';
 import { readFields } from './fields.js';
 import { isSpent, readQuotas } from './quotas.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { measureWait } from './measure-wait';
 
-const FILE = join(__dirname, '../../../../shared/signals.json');
+const FILE = join(__dirname, '../../../shared/signals.json');
 const { cases } = JSON.parse(readFileSync(FILE, 'utf8'));
 const CLOCKS = ['1970-01-01T00:00:00Z', '2026-01-05T11:59:20.750Z', '2026-01-05T12:00:00Z', '2031-07-01T03:04:05.678Z'];
 

@@ -1,5 +1,5 @@
-import { ThrottledHttpHandler } from '../../../src';
-import { VirtualClock } from '../../../src/testing';
+import { ThrottledHttpHandler } from '../../src';
+import { VirtualClock } from '../../src/testing';
 
 /** How long a handler without limits holds its second request, after this first response. */
 export async function measureWait({ status, headers, body = {} }, start: string, retry: boolean, method: string) {

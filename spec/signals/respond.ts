@@ -1,4 +1,4 @@
-import { readSignals } from '../../../src/http/signals/read-signals';
+import { readSignals } from '../../src/signals/read-signals';
 
 /** Tue, 10 Mar 2026 08:20:00 GMT */
 export const NOW = Date.UTC(2026, 2, 10, 8, 20);

@@ -1,4 +1,4 @@
-import { parseDate } from '../../../src/http/signals/time';
+import { parseDate } from '../../src/signals/time';
 import { NOW } from './respond';
 
 describe('parseDate', () => {
