@@ -1,5 +1,5 @@
 // Every kind of server with nothing configured, in virtual time: the worst of three seeds.
-import { SCENARIOS, play } from '../http/learning/servers';
+import { SCENARIOS, play } from '../learning/servers';
 import { figure, table } from './harness.mjs';
 
 const CONCURRENCY = 10;

@@ -4,7 +4,7 @@ import type { Breaker } from '../retry/breaker.js';
 import { cappedBy } from '../../limit/cost.js';
 import type { CallSettings, Engine, Job, Run, Scope } from '../../engine/index.js';
 import { describe } from '../response/failure.js';
-import type { Learner } from '../learning/learner.js';
+import type { Learner } from '../../learning/learner.js';
 import type { Attempt } from '../attempt.js';
 import type { HttpRequest } from '../messages.js';
 import { closeUpload, onUploadError } from '../request/upload.js';

@@ -1,13 +1,13 @@
 import { type Engine, RECENTLY_SERVED_MS, type Scope, backoff } from '../../engine/index.js';
 import { CALLS } from '../../limit/cost.js';
-import type { Attempt } from '../attempt.js';
-import type { Refusal } from '../messages.js';
+import type { Attempt } from '../../http/attempt.js';
+import type { Refusal } from '../../http/messages.js';
 import type { Verdict } from '../../signals/read-signals.js';
-import type { Congestion } from './congestion.js';
-import type { Controllers } from './controllers.js';
-import type { Exchange } from './exchange.js';
-import { type Owners, hasGivenRate } from './owners.js';
-import type { QuotaGuard } from './quota.js';
+import type { Congestion } from '../pace/congestion.js';
+import type { Controllers } from '../controllers.js';
+import type { Exchange } from '../sample.js';
+import { type Owners, hasGivenRate } from '../ownership/owners.js';
+import type { QuotaGuard } from '../quota/guard.js';
 import { RouteRefusals } from './route-refusals.js';
 
 /** Decides what a refusal holds, and for how long. */

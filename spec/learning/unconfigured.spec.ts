@@ -1,5 +1,5 @@
-import { Limit, RateLimitError } from '../../../src';
-import { failure } from '../scripted';
+import { Limit, RateLimitError } from '../../src';
+import { failure } from '../http/scripted';
 import { quota, refusal, scripted, simulated } from './rig';
 import { SCENARIOS, play } from './servers';
 

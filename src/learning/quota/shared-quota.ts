@@ -2,8 +2,8 @@ import type { Engine, Scope, Sharing } from '../../engine/index.js';
 import { CALLS } from '../../limit/cost.js';
 import { Limit } from '../../limit/limit.js';
 import type { ReportedQuota } from '../../signals/types.js';
-import { type Exchange, ROUNDING_MS } from './exchange.js';
-import type { QuotaShape } from './quota-shape.js';
+import { type Exchange, ROUNDING_MS } from '../sample.js';
+import type { QuotaShape } from './shape.js';
 import type { Reading } from './readings.js';
 
 /** By then the first calls of a burst have left a window that is a second shorter. */

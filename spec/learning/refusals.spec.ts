@@ -1,6 +1,6 @@
-import { Limit, RateLimitError, ThrottledHttpHandler } from '../../../src';
-import { VirtualClock } from '../../../src/testing';
-import { groups } from '../../support/timeline';
+import { Limit, RateLimitError, ThrottledHttpHandler } from '../../src';
+import { VirtualClock } from '../../src/testing';
+import { groups } from '../support/timeline';
 import { quota, refusal, scripted, simulated } from './rig';
 
 const KINDS = ['sliding', 'fixed', 'aligned', 'bucket'] as const;

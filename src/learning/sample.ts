@@ -1,5 +1,5 @@
-import type { Scope } from '../../engine/index.js';
-import { type Amounts, CALLS } from '../../limit/cost.js';
+import type { Scope } from '../engine/index.js';
+import { type Amounts, CALLS } from '../limit/cost.js';
 
 /** How long one unanswered request may hold the next. Each further one adds as much, in case the server is just slow. */
 const PATIENCE_MS = 1000;

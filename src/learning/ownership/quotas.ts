@@ -1,7 +1,7 @@
 import type { Engine, Scope } from '../../engine/index.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import type { Family } from './owners.js';
-import { QuotaGuard } from './quota.js';
+import { QuotaGuard } from '../quota/guard.js';
 
 /** A quota, and the calls that share it. It names a scope, and outlives that scope's being forgotten. */
 export interface Share {

@@ -1,4 +1,4 @@
-import type { Exchange } from './exchange.js';
+import type { Exchange } from '../sample.js';
 
 /** What one response said was left of a quota. Its times are real, so they pass while the machine sleeps. */
 export interface Reading {

@@ -2,9 +2,9 @@ import { type Guard, type Scope, type RetryPolicy, backoff } from '../../engine/
 import { type Amounts, CALLS, partOf } from '../../limit/cost.js';
 import type { LimitUse } from '../../limit/limit-use.js';
 import { Limit } from '../../limit/limit.js';
-import { type Exchange, type Sending, roomInFlightAt } from './exchange.js';
+import { type Exchange, type Sending, roomInFlightAt } from '../sample.js';
 import { Fallback } from './fallback.js';
-import { hasGivenRate } from './owners.js';
+import { hasGivenRate } from '../ownership/owners.js';
 
 /** The requests in flight double with each round trip up to this many, and then grow slowly. */
 const SLOW_START_WIDTH = 24;

@@ -2,7 +2,7 @@ import type { Scope, Sharing } from '../../engine/index.js';
 import { cleanQuota } from '../../signals/sanitise.js';
 import type { Quota } from '../../signals/types.js';
 import type { Owners } from './owners.js';
-import type { ShapeSummary } from './quota-shape.js';
+import type { ShapeSummary } from '../quota/shape.js';
 import { type Quotas, type Share, type Shares, idOf } from './quotas.js';
 import type { Route } from './route.js';
 

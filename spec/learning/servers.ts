@@ -1,6 +1,6 @@
 // Kinds of server that a handler has to cope with when nothing is configured. The specs and the benchmark share them.
-import { ThrottledHttpHandler } from '../../../src';
-import { type SimulatedApiOptions, VirtualClock, simulateApi } from '../../../src/testing';
+import { ThrottledHttpHandler } from '../../src';
+import { type SimulatedApiOptions, VirtualClock, simulateApi } from '../../src/testing';
 
 const MINUTE = 60_000;
 

@@ -1,5 +1,5 @@
 import { CALLS } from '../../limit/cost.js';
-import type { Exchange, Sending } from './exchange.js';
+import type { Exchange, Sending } from '../sample.js';
 
 const MOST_REMEMBERED = 1000;
 /** What was accepted is measured over this many times the closure, so it comes out a fifth lower at least. */

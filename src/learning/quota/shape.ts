@@ -1,4 +1,4 @@
-import { ROUNDING_MS } from './exchange.js';
+import { ROUNDING_MS } from '../sample.js';
 import type { Reading } from './readings.js';
 
 /** In a longer window, a second of rounding costs too little to be worth a trial. */

@@ -1,10 +1,10 @@
 import type { Scope } from '../../engine/index.js';
 import type { ReportedQuota } from '../../signals/types.js';
-import { type Exchange, ROUNDING_MS } from './exchange.js';
+import { type Exchange, ROUNDING_MS } from '../sample.js';
 import { type Family, type Owners, familyOf, globalFamily, statedFamily, usualFamily } from './owners.js';
-import { type QuotaGuard, isWindowOnly, toLimit } from './quota.js';
+import { type QuotaGuard, isWindowOnly, toLimit } from '../quota/guard.js';
 import { type Quotas, type Share, type Shares, idOf } from './quotas.js';
-import type { Reading } from './readings.js';
+import type { Reading } from '../quota/readings.js';
 
 /** A server that names a new quota in every response must not fill the memory. */
 const MOST_QUOTAS = 16;

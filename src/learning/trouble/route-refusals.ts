@@ -1,6 +1,6 @@
 import type { Scope } from '../../engine/index.js';
 import { CALLS } from '../../limit/cost.js';
-import { type Exchange, ROUNDING_MS } from './exchange.js';
+import { type Exchange, ROUNDING_MS } from '../sample.js';
 
 const FEWEST_TOGETHER = 3;
 /** With more routes than this, each has too few calls to learn by itself. */

@@ -1,5 +1,5 @@
-import { Limit } from '../../../src';
-import { groups } from '../../support/timeline';
+import { Limit } from '../../src';
+import { groups } from '../support/timeline';
 import { quota, scripted, simulated } from './rig';
 
 /** How many requests leave in each round trip of 100 ms. */

@@ -3,8 +3,8 @@ import type { Interceptor } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { type Verdict, readSignals } from '../../signals/read-signals.js';
 import type { SignalReader } from '../../signals/types.js';
-import type { Learner } from './learner.js';
-import { ServerClock } from './server-clock.js';
+import type { Learner } from '../../learning/learner.js';
+import { ServerClock } from '../../signals/server-clock.js';
 
 /**
  * Reads each response's verdict, and has the learner act on it before the response's slot lets another call start.

@@ -1,5 +1,5 @@
-import { Limit, ThrottledHttpHandler } from '../../../src';
-import { VirtualClock, simulateApi } from '../../../src/testing';
+import { Limit, ThrottledHttpHandler } from '../../src';
+import { VirtualClock, simulateApi } from '../../src/testing';
 import { quota, refusal, scripted, simulated } from './rig';
 
 const STYLES = ['standard', 'x-ratelimit', 'riot'] as const;

@@ -1,16 +1,16 @@
-import type { Engine, Scope } from '../../engine/index.js';
-import type { Attempt } from '../attempt.js';
-import type { HttpRequest, Reply } from '../messages.js';
-import type { Verdict } from '../../signals/read-signals.js';
+import type { Engine, Scope } from '../engine/index.js';
+import type { Attempt } from '../http/attempt.js';
+import type { HttpRequest, Reply } from '../http/messages.js';
+import type { Verdict } from '../signals/read-signals.js';
 import { Controllers } from './controllers.js';
-import type { Exchange, Sending } from './exchange.js';
-import { Notes } from './notes.js';
-import { type Owners, namedAmong, ownersOf } from './owners.js';
-import { PathShapes } from './paths.js';
-import type { QuotaGuard } from './quota.js';
-import { Quotas, isQuota } from './quotas.js';
-import { Refusals } from './refusals.js';
-import { type Evidence, Route } from './route.js';
+import type { Exchange, Sending } from './sample.js';
+import { Notes } from './ownership/notes.js';
+import { type Owners, namedAmong, ownersOf } from './ownership/owners.js';
+import { PathShapes } from './ownership/paths.js';
+import type { QuotaGuard } from './quota/guard.js';
+import { Quotas, isQuota } from './ownership/quotas.js';
+import { Refusals } from './trouble/refusals.js';
+import { type Evidence, Route } from './ownership/route.js';
 
 /** In flight before an operation's first answer, where limits are given but a narrower one is still to be learned. */
 const FIRST_BURST = 20;

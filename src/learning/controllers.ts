@@ -1,6 +1,6 @@
-import type { Engine, Scope } from '../../engine/index.js';
-import { CALLS } from '../../limit/cost.js';
-import { Congestion, type CongestionOptions } from './congestion.js';
+import type { Engine, Scope } from '../engine/index.js';
+import { CALLS } from '../limit/cost.js';
+import { Congestion, type CongestionOptions } from './pace/congestion.js';
 
 /** What was learned is dropped after this long without a request, and learned again. */
 const MEMORY_MS = 600_000;

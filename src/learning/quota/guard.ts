@@ -5,9 +5,9 @@ import type { LimitUse } from '../../limit/limit-use.js';
 import { Limit } from '../../limit/limit.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import { Costs } from './costs.js';
-import { type Exchange, ROUNDING_MS, roomInFlightAt } from './exchange.js';
+import { type Exchange, ROUNDING_MS, roomInFlightAt } from '../sample.js';
 import { SharedQuota } from './shared-quota.js';
-import { QuotaShape, type ShapeSummary } from './quota-shape.js';
+import { QuotaShape, type ShapeSummary } from './shape.js';
 import { type Reading, Readings } from './readings.js';
 
 /** How long to wait before trying a spent quota that names no time. */

@@ -1,5 +1,5 @@
-import { type HttpOptions, type Limit, ThrottledHttpHandler } from '../../../src';
-import { type SimulatedApiOptions, VirtualClock, simulateApi } from '../../../src/testing';
+import { type HttpOptions, type Limit, ThrottledHttpHandler } from '../../src';
+import { type SimulatedApiOptions, VirtualClock, simulateApi } from '../../src/testing';
 
 /** Off the second, so that rounding shows. */
 export const START = Date.parse('2026-01-05T12:00:00.300Z');

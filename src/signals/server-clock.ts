@@ -1,4 +1,4 @@
-import { parseDate } from '../../signals/time.js';
+import { parseDate } from './time.js';
 
 /**
  * The server's time, never later than it really is. `Date` is cut to the second, which could double a wait of one
