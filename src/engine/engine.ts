@@ -7,8 +7,8 @@ import type { Limit } from '../limit/limit.js';
 import { Dispatcher } from '../queue/dispatcher.js';
 import { Gate } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
-import { ALL, Registry } from '../queue/registry.js';
-import type { Guard, HoldReason, Scope } from '../queue/scope.js';
+import { Registry } from '../queue/registry.js';
+import type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 import { Clock, timerAt } from '../support/clock.js';
 import { Agenda } from './agenda.js';
 import { type CallSettings, DEFAULT_SETTINGS } from './call-options.js';
@@ -105,10 +105,11 @@ class QueueEngine implements Engine {
     return this.link?.sharing;
   }
 
-  scope(kind: string, name?: string, { limits = [], isLocal = false }: ScopeOptions = {}): Gate {
+  scope(role: ScopeRole, name?: string, { limits = [], isLocal = false, within }: ScopeOptions = {}): Gate {
     const limitsOf = (): readonly Limit[] =>
-      kind === ALL ? this.limits : kind === 'scope' ? limitsOfScope(this.userScopes, name!) : limits;
-    return this.registry.gate(kind, name, limitsOf, isLocal);
+      role === 'all' ? this.limits : role === 'scope' ? limitsOfScope(this.userScopes, name!) : limits;
+    const prefix = within === undefined ? role : `${role} ${within}`;
+    return this.registry.gate(name === undefined ? prefix : `${prefix}:${name}`, role, name, limitsOf, isLocal);
   }
 
   scopes(): Gate[] {
@@ -178,8 +179,12 @@ class QueueEngine implements Engine {
     this.services.transit.stampOverdue(this.clock.now());
     if (scope) return this.update([scope], () => (scope as Gate).setLimits(scope.given, limits));
     this.limits = limits;
-    const roots = this.registry.gates().filter(({ kind }) => kind === ALL);
+    const roots = this.registry.gates().filter(({ role }) => role === 'all');
     this.update(roots, () => roots.forEach((root) => root.setLimits(limits, root.learned)));
+  }
+
+  keepHistory(scope: Scope, part: string, ms: number): void {
+    (scope as Gate).usage(part).ledger.keepAtLeast(ms);
   }
 
   addGuard(scope: Scope, guard: Guard): void {
@@ -244,8 +249,8 @@ class QueueEngine implements Engine {
   }
 
   private usualLane(keys: readonly string[]): Lane<Call> {
-    if (keys.length > 0) return this.registry.lane([...keys.map((key) => this.scope('scope', key)), this.scope(ALL)]);
-    if (!this.plainLane) (this.plainLane = this.registry.lane([this.scope(ALL)])).retain();
+    if (keys.length > 0) return this.registry.lane([...keys.map((key) => this.scope('scope', key)), this.scope('all')]);
+    if (!this.plainLane) (this.plainLane = this.registry.lane([this.scope('all')])).retain();
     return this.plainLane;
   }
 

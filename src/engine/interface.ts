@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import type { Future } from '../future/future.js';
 import type { Amounts } from '../limit/cost.js';
 import type { Limit } from '../limit/limit.js';
-import type { Guard, HoldReason, Scope } from '../queue/scope.js';
+import type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 import type { Clock } from '../support/clock.js';
 import type { CallSettings } from './call-options.js';
 import type { CallEventDetails, LimitEventDetails, Release, ThrottleEvent } from './events.js';
@@ -21,8 +21,8 @@ export interface Engine {
   readonly release$: Observable<Release>;
   readonly events$: Observable<ThrottleEvent>;
 
-  /** Finds or makes a scope. Those of the kinds `all` and `scope` get the limits that the user gave. */
-  scope(kind: string, name?: string, options?: ScopeOptions): Scope;
+  /** Finds or makes a scope. Those of the roles `all` and `scope` get the limits that the user gave. */
+  scope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope;
   scopes(): readonly Scope[];
   submit<T>(task: Task, settings: CallSettings, options?: SubmitOptions): Submission<T>;
   /** The Future of a call that cannot even be queued, which is counted and reported like any other failure. */
@@ -37,6 +37,8 @@ export interface Engine {
   lift(scope: Scope | undefined): void;
   /** Replaces the limits that were learned of a scope, or the handler's own. */
   setLimits(scope: Scope | undefined, limits: readonly Limit[]): void;
+  /** Has a scope remember what was spent of a part for at least `ms`, whatever its limits need. */
+  keepHistory(scope: Scope, part: string, ms: number): void;
   addGuard(scope: Scope, guard: Guard): void;
   removeGuard(scope: Scope, guard: Guard): void;
   /** Makes changes that the guards of `scopes` go by. No call starts until all are made. */
@@ -60,6 +62,8 @@ export interface ScopeOptions {
   /** Those that it has if it is new. None by default. */
   readonly limits?: readonly Limit[];
   readonly isLocal?: boolean;
+  /** Tells scopes of one role and name apart, and is not shown to users. */
+  readonly within?: string;
 }
 
 export interface SubmitOptions {

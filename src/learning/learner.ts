@@ -60,7 +60,7 @@ export class Learner {
   /** Adds a request's route, and the quotas that the route spends, to the scopes that the user's options give it. */
   scopesOf({ server, method, path }: HttpRequest, scopes: readonly Scope[]): Scope[] {
     const { controllers, origins } = this;
-    const origin = scopes.find(({ kind }) => kind === 'server');
+    const origin = scopes.find(({ role }) => role === 'server');
     // An exempt route and an operation of a known API stand for themselves.
     if (!origin) return (controllers.of(scopes[0]!, this.options.tellsAll ? 1 : Infinity), this.withQuotas(scopes));
     controllers.of(origin, 1);
@@ -72,7 +72,7 @@ export class Learner {
     if (!origins.has(origin)) origins.set(origin, { paths: new PathShapes(), routes: 0 });
     const known = origins.get(origin)!;
     const within = JSON.stringify([server, ...named.map(({ key }) => key)]);
-    const route = this.engine.scope(`path ${within}`, `${method} ${known.paths.of(path)}`);
+    const route = this.engine.scope('path', `${method} ${known.paths.of(path)}`, { within });
     if (!controllers.find(route)) known.routes++;
     controllers.of(route, 1);
     return this.withQuotas([route, ...scopes]);

@@ -12,6 +12,9 @@ const LOSSY_RATIO = 2 ** 16;
 /** Entries kept beyond the longest window, so that a longer limit set later still has a history. */
 const SPARE_ENTRIES = 1000;
 
+/** The questions that a ledger answers, none of which changes it. */
+export type LedgerView = Pick<Ledger, 'lastAt' | 'spentAfter' | 'lastToExpireFor' | 'entriesAfter'>;
+
 /** What was spent and when. Running totals make every question a binary search. */
 export class Ledger {
   /** How long entries matter. */

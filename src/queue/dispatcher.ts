@@ -1,7 +1,6 @@
 import { Heap, type HeapItem } from '../support/collections/heap.js';
 import type { Gate } from './gate.js';
 import { type Lane, type Rank, type Waiter, goesBefore } from './lane.js';
-import { ALL } from './registry.js';
 
 /** How long a lane first reserves other gates while it waits for a call's end. It doubles each time. */
 const FIRST_RESERVATION_MS = 10_000;
@@ -70,7 +69,7 @@ export class Dispatcher<W extends Waiter<W>> {
 
   /** Removes a call that takes its slot. */
   take(call: W, lane: Lane<W>): void {
-    for (const gate of lane.gates) if (gate.spanMs > 0 && gate.kind !== ALL) this.lastTakers.set(gate, lane);
+    for (const gate of lane.gates) if (gate.spanMs > 0 && gate.role !== 'all') this.lastTakers.set(gate, lane);
     this.remove(call, lane);
   }
 
@@ -98,7 +97,7 @@ export class Dispatcher<W extends Waiter<W>> {
     let blocker: Gate | undefined;
     let until = now;
     for (const gate of lane.gates) {
-      if (blocker && gate.kind === ALL) break;
+      if (blocker && gate.role === 'all') break;
       const readyAt = this.isBehind(turn, gate) ? Infinity : gate.readyAt(head.amounts, now, lane.gates);
       if (readyAt > until) [blocker, until] = [gate, readyAt];
     }
@@ -141,7 +140,7 @@ export class Dispatcher<W extends Waiter<W>> {
       turn.blocker = blocker;
     }
     if (turn.reservesUntil === -Infinity || (until === Infinity && now >= turn.reservesUntil)) return [];
-    return lane.gates.filter((gate) => gate !== blocker && gate.kind !== ALL && until - now <= gate.spanMs);
+    return lane.gates.filter((gate) => gate !== blocker && gate.role !== 'all' && until - now <= gate.spanMs);
   }
 
   private placeAt(turn: Turn<W>, gates: readonly Gate[]): void {

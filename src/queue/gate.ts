@@ -4,7 +4,7 @@ import type { LimitUse } from '../limit/limit-use.js';
 import type { Limit } from '../limit/limit.js';
 import { Tally } from '../limit/tally.js';
 import type { Clock } from '../support/clock.js';
-import type { Guard, HoldReason, Scope } from './scope.js';
+import type { Guard, HoldReason, Scope, ScopeRole } from './scope.js';
 
 /** Something that keeps a call from starting. */
 export interface Obstacle {
@@ -28,7 +28,7 @@ export class Gate implements Scope {
   constructor(
     readonly id: number,
     readonly key: string,
-    readonly kind: string,
+    readonly role: ScopeRole,
     readonly name: string | undefined,
     readonly isLocal: boolean,
     private readonly clock: Clock,
@@ -64,7 +64,7 @@ export class Gate implements Scope {
 
   /** Never shortens a hold. */
   hold(until: number, reason: HoldReason): void {
-    if (until > this.heldUntil()) this.held = { until: until + this.clock.sleptMs(), reason };
+    if (until > this.heldUntil()) this.held = { until: this.clock.toReal(until), reason };
   }
 
   lift(): void {
@@ -72,7 +72,7 @@ export class Gate implements Scope {
   }
 
   heldUntil(): number {
-    return this.held ? this.held.until - this.clock.sleptMs() : -Infinity;
+    return this.held ? this.clock.fromReal(this.held.until) : -Infinity;
   }
 
   usage(part: string): Tally {

@@ -3,9 +3,7 @@ import type { Clock } from '../support/clock.js';
 import { Heap, type HeapItem } from '../support/collections/heap.js';
 import { Gate } from './gate.js';
 import { Lane, type Waiter } from './lane.js';
-
-/** The kind of the scopes that have the handler's own limits: one, or one per route for Riot. They are never forgotten. */
-export const ALL = 'all';
+import type { ScopeRole } from './scope.js';
 
 interface Entry<W extends Waiter<W>> extends HeapItem {
   readonly gate: Gate;
@@ -14,7 +12,7 @@ interface Entry<W extends Waiter<W>> extends HeapItem {
   forgetAt: number;
 }
 
-/** Makes gates and lanes when a call first needs them, and forgets them when they hold nothing. */
+/** Makes gates and lanes when a call first needs them, and forgets them when they hold nothing, except `all`. */
 export class Registry<W extends Waiter<W>> {
   private readonly entries = new Map<string, Entry<W>>();
   private readonly lanesByKey = new Map<string, Lane<W>>();
@@ -33,15 +31,14 @@ export class Registry<W extends Waiter<W>> {
   }
 
   /** @param limits - Asked only if the gate is new. */
-  gate(kind: string, name: string | undefined, limits: () => readonly Limit[], isLocal: boolean): Gate {
-    const key = name === undefined ? kind : `${kind}:${name}`;
+  gate(key: string, role: ScopeRole, name: string | undefined, limits: () => readonly Limit[], isLocal: boolean): Gate {
     const known = this.entries.get(key);
     if (known) return known.gate;
-    const gate = new Gate(++this.gatesMade, key, kind, name, isLocal, this.clock);
+    const gate = new Gate(++this.gatesMade, key, role, name, isLocal, this.clock);
     gate.setLimits(limits(), []);
     const entry = { gate, lanes: new Set<Lane<W>>(), forgetAt: -Infinity, heapIndex: -1 };
     this.entries.set(key, entry);
-    if (kind !== ALL) this.idle.add(entry);
+    if (role !== 'all') this.idle.add(entry);
     return gate;
   }
 
@@ -78,7 +75,7 @@ export class Registry<W extends Waiter<W>> {
   private detach(lane: Lane<W>, gate: Gate): void {
     const entry = this.entries.get(gate.key)!;
     entry.lanes.delete(lane);
-    if (entry.lanes.size > 0 || gate.kind === ALL) return;
+    if (entry.lanes.size > 0 || gate.role === 'all') return;
     entry.forgetAt = gate.idleAt();
     this.idle.add(entry);
   }

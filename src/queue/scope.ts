@@ -17,12 +17,26 @@ import type { Limit } from '../limit/limit.js';
  */
 export type HoldReason = 'limit' | 'pause' | 'refusal' | 'quota' | 'congestion' | 'backoff' | 'login' | 'store';
 
+/**
+ * What the calls of a scope have in common. A role's name starts the scope's key, and so is part of the stored format.
+ *
+ * - `all`: the handler's own limits. Riot has one such scope for each of its routes.
+ * - `server`: an origin.
+ * - `scope`: a key in the `scope` option of a call.
+ * - `route`: an entry of the `routes` option.
+ * - `endpoint`: an operation of an API that is described by a table.
+ * - `path`: a method and the shape of a path, which the handler has told apart by itself.
+ * - `quota`: a quota that the server reports.
+ * - `circuit`, `auth`, `pause`: a circuit breaker, a token, and `pause()`.
+ */
+export type ScopeRole =
+  'all' | 'server' | 'scope' | 'route' | 'endpoint' | 'path' | 'quota' | 'circuit' | 'auth' | 'pause';
+
 /** Calls that count together: all of a handler's, or those of one key, route or server. This is its read-only face. */
 export interface Scope {
   /** Unique in its handler, and the same in every process. */
   readonly key: string;
-  /** `all` for the handler's own limits, `scope` for a user's key, or the choice of whoever made it. */
-  readonly kind: string;
+  readonly role: ScopeRole;
   /** What users are shown. The scope of all calls has none. */
   readonly name: string | undefined;
   /** Whether a store need not hear of it. */

@@ -109,7 +109,7 @@ export class RiotClient {
       server: route,
       root: route,
       // A player's access token is outside the key's application limit.
-      routes: [{ kind: 'endpoint', name: `${route} ${id}`, limits: [], exempt: row.accessToken }],
+      routes: [{ role: 'endpoint', name: `${route} ${id}`, limits: [], exempt: row.accessToken }],
       finish: (reply) => map(bodyOf(reply, id, missing) as never),
     };
   }

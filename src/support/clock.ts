@@ -53,16 +53,18 @@ export class Clock implements SchedulerLike {
     return this.now() + this.epochOffset();
   }
 
-  /** How far the wall clock has run ahead of `now()`, as it does while the machine sleeps. */
-  sleptMs(): number {
-    const aheadMs = this.epochOffset() - this.#firstOffset;
-    if (aheadMs > this.#sleptMs + DRIFT_MS) this.#sleptMs = aheadMs;
-    return this.#sleptMs;
-  }
-
   /** Time as a server lives it, sleep included. What a server says is measured in this. */
   realNow(): number {
-    return this.now() + this.sleptMs();
+    return this.toReal(this.now());
+  }
+
+  /** A time by `now()` as a time by `realNow()`. */
+  toReal(time: number): number {
+    return time + this.#updateSleep();
+  }
+
+  fromReal(realTime: number): number {
+    return realTime - this.#updateSleep();
   }
 
   /** Whether, since the last such question, a clock was set, the machine slept or a test replaced the timers. */
@@ -73,6 +75,13 @@ export class Clock implements SchedulerLike {
     if (Math.abs(offset - before) <= toleranceMs && timers === globalThis.setInterval) return false;
     this.#seen = { offset, timers: globalThis.setInterval };
     return true;
+  }
+
+  /** Gives how far the wall clock has run ahead of `now()`, as it does while the machine sleeps. */
+  #updateSleep(): number {
+    const aheadMs = this.epochOffset() - this.#firstOffset;
+    if (aheadMs > this.#sleptMs + DRIFT_MS) this.#sleptMs = aheadMs;
+    return this.#sleptMs;
   }
 }
 

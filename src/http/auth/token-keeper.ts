@@ -54,10 +54,10 @@ export class TokenKeeper implements Guard {
   }
 
   readyAt(_amounts: unknown, now: number): number {
-    const sleptMs = this.engine.clock.sleptMs();
-    if (now + sleptMs < this.#renewAt) return -Infinity;
-    const waitMs = (this.#wait?.until ?? -Infinity) - sleptMs - now;
-    return waitMs > 0 && waitMs <= this.retry.maxRetryAfter ? this.#wait!.until - sleptMs : Infinity;
+    const { clock } = this.engine;
+    if (now < clock.fromReal(this.#renewAt)) return -Infinity;
+    const loginAt = clock.fromReal(this.#wait?.until ?? -Infinity);
+    return loginAt > now && loginAt - now <= this.retry.maxRetryAfter ? loginAt : Infinity;
   }
 
   awaited(now: number): void {

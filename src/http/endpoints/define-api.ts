@@ -126,7 +126,7 @@ export class CompiledEndpoint {
     return {
       ...request,
       routes: limits
-        ? [{ kind: 'endpoint', name: `${name} (${endpoint.path})`, limits }, ...request.routes]
+        ? [{ role: 'endpoint', name: `${name} (${endpoint.path})`, limits }, ...request.routes]
         : request.routes,
       finish: schema ? (reply) => validated(schema, resultOf(reply), reply) : request.finish,
     };

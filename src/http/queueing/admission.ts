@@ -52,7 +52,7 @@ export class Admission {
     const { engine } = this;
     const { learner, breaker, keeper } = this.checkpoints;
     const isExempt = request.routes.some(({ exempt }) => exempt);
-    const scopes = request.routes.map(({ kind, name, limits }) => engine.scope(kind, name, { limits }));
+    const scopes = request.routes.map(({ role, name, limits }) => engine.scope(role, name, { limits }));
     scopes.push(...request.settings.scopes.map((key) => engine.scope('scope', key)));
     if (!isExempt) scopes.push(engine.scope('server', request.server));
     if (breaker) scopes.push(breaker.scopeOf(request.server));

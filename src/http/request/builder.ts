@@ -153,7 +153,7 @@ export class RequestBuilder {
     const path = pathBelow(base, url);
     // An endpoint's limits come with the call, and no pattern would find them again.
     const endpoints =
-      isSameOrigin && method === from.method ? from.routes.filter(({ kind }) => kind === 'endpoint') : [];
+      isSameOrigin && method === from.method ? from.routes.filter(({ role }) => role === 'endpoint') : [];
     const isListed = !base || url.origin === base.origin;
     return {
       ...from,

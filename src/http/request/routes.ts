@@ -5,7 +5,7 @@ import type { HttpOptions, RouteOptions } from '../options.js';
 /** Requests that the server counts together. */
 export interface Route {
   /** With `name`, it tells this route's gate from every other. */
-  readonly kind: string;
+  readonly role: 'route' | 'endpoint';
   readonly name: string;
   readonly limits: readonly Limit[];
   readonly exempt?: boolean;
@@ -46,7 +46,7 @@ export class RouteTable {
       checkKeys(`route ${quote(name)}`, options, ['limits', 'exempt']);
       const limits = checkLimits(`the limits of route ${quote(name)}`, options.limits ?? []);
       const exempt = checkFlag(`exempt of route ${quote(name)}`, options.exempt);
-      return { route: { kind: 'route', name, limits, exempt }, matches: toMatcher(name) };
+      return { route: { role: 'route', name, limits, exempt }, matches: toMatcher(name) };
     });
   }
 

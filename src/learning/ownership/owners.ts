@@ -22,12 +22,12 @@ export interface Family {
 }
 
 export function namedAmong(scopes: readonly Scope[]): Scope[] {
-  return scopes.filter(({ kind }) => NAMED_KINDS.includes(kind));
+  return scopes.filter(({ role }) => NAMED_KINDS.includes(role));
 }
 
 /** @param all - The scopes of a request, its route first. */
 export function ownersOf(all: readonly Scope[]): Owners {
-  return { route: all[0]!, named: namedAmong(all), widest: all.find(({ kind }) => kind === 'server') ?? all[0]!, all };
+  return { route: all[0]!, named: namedAmong(all), widest: all.find(({ role }) => role === 'server') ?? all[0]!, all };
 }
 
 export function hasGivenRate(scopes: readonly Scope[]): boolean {
@@ -67,6 +67,6 @@ function nearestInSize({ limit: size = 0, of: part }: ReportedQuota, { named, al
         .filter((limit) => limit.kind !== 'concurrent' && limit.part === part)
         .map(({ count }) => Math.max(count / size, size / count)),
     );
-  const most = Math.min(HEADROOM, ...all.filter(({ kind }) => kind === 'all').map(ratioOf));
+  const most = Math.min(HEADROOM, ...all.filter(({ role }) => role === 'all').map(ratioOf));
   return named.filter((scope) => ratioOf(scope) <= most).sort((a, b) => ratioOf(a) - ratioOf(b))[0];
 }

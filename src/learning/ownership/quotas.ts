@@ -16,8 +16,8 @@ export function idOf({ name = '', limit }: ReportedQuota): string {
   return `${name}/${limit ?? ''}`;
 }
 
-export function isQuota({ kind }: Scope): boolean {
-  return kind.startsWith('quota ');
+export function isQuota({ role }: Scope): boolean {
+  return role === 'quota';
 }
 
 /** The guard of each quota, and the quotas that a new route is taken to share. Both are forgotten with their scopes. */
@@ -32,7 +32,7 @@ export class Quotas {
   ) {}
 
   guardOf({ first, family }: Share): QuotaGuard {
-    const scope = this.engine.scope(`quota ${idOf(first)} of ${family.name}`, family.scope.name);
+    const scope = this.engine.scope('quota', family.scope.name, { within: `${idOf(first)} of ${family.name}` });
     let guard = this.guards.get(scope);
     if (!guard) {
       this.guards.set(scope, (guard = new QuotaGuard(scope, this.engine, first)));

@@ -33,8 +33,7 @@ export class Route {
   /** Goes by what another handler has seen, until the route's own answers say otherwise. */
   adopt(shares: Shares): void {
     this.shares = shares;
-    for (const [id, { family }] of shares)
-      if (family.scope.kind.startsWith('path ')) this.standings.set(id, 'seems own');
+    for (const [id, { family }] of shares) if (family.scope.role === 'path') this.standings.set(id, 'seems own');
     this.learnWindows([...shares.values()]);
   }
 

@@ -87,7 +87,7 @@ export class QuotaGuard implements Guard {
     const isCounted = now >= this.unexplainedUntil && amounts.has(this.part);
     if (isCounted && this.keeperAmong(scopes)) return -Infinity;
     const trialAt = isCounted ? this.shape.trialAt(lowest) : undefined;
-    const byReading = this.readyByReading(amounts, lowest, trialAt) - this.engine.clock.sleptMs();
+    const byReading = this.readyByReading(amounts, lowest, trialAt) - this.engine.clock.toReal(0);
     return isCounted && trialAt === undefined
       ? Math.min(byReading, this.readyByCount(amounts.get(this.part)!))
       : byReading;
@@ -101,7 +101,7 @@ export class QuotaGuard implements Guard {
     windowMs = this.shape.windowMs,
   ): boolean {
     const { ledger, unstamped } = scope.usage(this.part);
-    ledger.keepAtLeast(2 * windowMs);
+    this.engine.keepHistory(scope, this.part, 2 * windowMs);
     return (this.size ?? NaN) - remaining > ledger.spentAfter(sentAt - windowMs - 1) + unstamped + TOLERANCE;
   }
 
@@ -146,7 +146,7 @@ export class QuotaGuard implements Guard {
   /** It comes before `read`. */
   noteRefusal({ sentAt }: Exchange): void {
     const { lowest } = this;
-    const wasDue = lowest && lowest.remaining < 1 && this.resetOf(lowest) <= sentAt + this.engine.clock.sleptMs();
+    const wasDue = lowest && lowest.remaining < 1 && this.resetOf(lowest) <= sentAt + this.engine.clock.toReal(0);
     if (wasDue || sentAt >= this.unexplainedUntil) this.shape.provedTooShort();
   }
 
@@ -159,14 +159,14 @@ export class QuotaGuard implements Guard {
   }
 
   idleAt(): number {
-    return this.lowest ? this.resetOf(this.lowest) - this.engine.clock.sleptMs() : -Infinity;
+    return this.lowest ? this.resetOf(this.lowest) - this.engine.clock.toReal(0) : -Infinity;
   }
 
   forecast(now: number): number {
     const { lowest, size, readings } = this;
     const excess = this.costs.waiting() + this.costs.inFlight() - Math.max(0, lowest?.remaining ?? Infinity);
     if (excess <= 0 || this.isLimitElsewhere || (this.hasKeeper && now >= this.unexplainedUntil)) return now;
-    if (readings.refillRate > 0) return lowest!.stampedAt - this.engine.clock.sleptMs() + excess / readings.refillRate;
+    if (readings.refillRate > 0) return lowest!.stampedAt - this.engine.clock.toReal(0) + excess / readings.refillRate;
     return Math.max(now, this.idleAt()) + (size ? (Math.ceil(excess / size) - 1) * this.shape.windowMs : 0);
   }
 
@@ -176,7 +176,7 @@ export class QuotaGuard implements Guard {
 
   private use(now: number): LimitUse {
     const { lowest, size, shape, part } = this;
-    const left = lowest ? this.readings.leftAt(lowest, now + this.engine.clock.sleptMs()) : Infinity;
+    const left = lowest ? this.readings.leftAt(lowest, now + this.engine.clock.toReal(0)) : Infinity;
     const capacity = size ?? Math.max(0, left);
     const used = now >= this.idleAt() && left < 1 ? 0 : Math.max(0, capacity - left);
     const limit = size && shape.perWindow === size ? toLimit(size, shape.windowMs, part) : undefined;
@@ -228,7 +228,7 @@ export class QuotaGuard implements Guard {
   }
 
   private aloneAt(): number {
-    return roomInFlightAt(this.scope, 1, this.tripMs) + this.engine.clock.sleptMs();
+    return roomInFlightAt(this.scope, 1, this.tripMs) + this.engine.clock.toReal(0);
   }
 
   private resetOf({ stampedAt, resetMs }: Reading): number {
@@ -250,7 +250,7 @@ export class QuotaGuard implements Guard {
 
   private toReading(reported: ReportedQuota, exchange: Exchange, route: object): Reading {
     const { remaining = Infinity, resetEpoch, windowMs } = reported;
-    const sleptMs = this.engine.clock.sleptMs();
+    const sleptMs = this.engine.clock.toReal(0);
     const times = { sentAt: exchange.sentAt + sleptMs, stampedAt: exchange.stampedAt + sleptMs };
     let resetMs =
       resetEpoch === undefined ? reported.resetMs : reported.resetFromNowMs! + exchange.now - exchange.stampedAt;

@@ -51,11 +51,11 @@ export class SharedQuota {
     this.limits = this.limitsFor(size).map((limit) => (part === CALLS ? limit : limit.of(part)));
     if (!reading || reading.remaining === Infinity) return this.sharing.setQuota(scope, this.limits);
     const used = Math.max(0, size - reading.remaining);
-    const stampedAt = reading.stampedAt - engine.clock.sleptMs();
+    const stampedAt = reading.stampedAt - engine.clock.toReal(0);
     this.sharing.setQuota(scope, this.limits, {
       used,
       usedBefore: reading.isRefused ? used : Math.max(0, used - 1),
-      sentAt: reading.sentAt - engine.clock.sleptMs(),
+      sentAt: reading.sentAt - engine.clock.toReal(0),
       stampedAt,
       resetAt: stampedAt + reading.resetMs + shape.marginMs,
       checked: (isExplained) => engine.update([scope], () => (this.isExplained = isExplained)),

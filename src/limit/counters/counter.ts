@@ -1,4 +1,4 @@
-import type { Ledger } from '../ledger.js';
+import type { LedgerView } from '../ledger.js';
 import type { Limit } from '../limit.js';
 
 /**
@@ -7,7 +7,7 @@ import type { Limit } from '../limit.js';
  */
 export interface Usage {
   /** What has been stamped. */
-  readonly ledger: Ledger;
+  readonly ledger: LedgerView;
   readonly unstarted: number;
   readonly unstamped: number;
   readonly unfinished: number;

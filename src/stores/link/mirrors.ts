@@ -55,7 +55,7 @@ export class Mirrors implements MirrorContext {
   mirrorOf(scope: Scope): Mirror {
     let mirror = this.byScope.get(scope);
     if (!mirror) {
-      const isRoot = scope.kind === 'all';
+      const isRoot = scope.role === 'all';
       this.byScope.set(scope, (mirror = new Mirror(scope, `${this.id}.${++this.mirrorsMade}`, isRoot, this)));
       this.host.addGuard(scope, mirror);
     }
