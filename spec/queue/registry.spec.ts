@@ -44,7 +44,7 @@ test('a scope is forgotten after a call that failed in transit, but not while it
 
 test('calls in the same scopes share a lane, in whatever order they name them', () => {
   const registry = new Registry(new Clock());
-  const [a, b] = ['a', 'b'].map((name) => registry.gate('scope', name, () => [], false));
+  const [a, b] = ['a', 'b'].map((name) => registry.gate(name, 'scope', name, () => [], false));
   expect(registry.lane([a, b])).toBe(registry.lane([b, a]));
 });
 

@@ -121,6 +121,16 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     this.services.dispatcher.add(this, this.lane);
   }
 
+  postpone(time: number): void {
+    const { agenda, dispatcher } = this.services;
+    if (this.state !== 'queued' && (this.state !== 'delayed' || this.backoff!.at >= time)) return;
+    if (this.state === 'queued') dispatcher.remove(this, this.lane);
+    agenda.remove(this.backoff);
+    this.moveTo('delayed');
+    this.backoff = agenda.add(time, () => this.lineUp());
+    this.services.notify('queued');
+  }
+
   /** Only for a call that has not lined up yet. */
   revise(settings: CallSettings, lane: Lane<Call>): void {
     if (this.settings.signal) unfollow(this.settings.signal, this.future);
@@ -157,6 +167,7 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     this.moveTo('running');
     this.setDeadline(this.settings.timeout, now, 'ran for its timeout');
     transit.start(run.slot, now);
+    this.services.supervisor?.started(run);
     monitor.started(this, run.slot, now - this.waitingSince);
     this.endWait();
     // An observer may have cancelled it.

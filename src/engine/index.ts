@@ -13,16 +13,7 @@ export {
   lookUpScope,
   splitArguments,
 } from './options.js';
-export {
-  MOST_REFUSALS,
-  RECENTLY_SERVED_MS,
-  RETRY_OPTIONS,
-  type RetryOptions,
-  type RetryPolicy,
-  askWhen,
-  backoff,
-  toRetryPolicy,
-} from './retry-policy.js';
+export { RETRY_OPTIONS, type RetryOptions, type RetryPolicy, askWhen, backoff, toRetryPolicy } from './retry-policy.js';
 export type { Stats } from './stats.js';
 export type { Reservation, SharedReading, Sharing, SlotView, Store, StoreHost, StoreLink } from './store.js';
 export type { TaskContext, TaskResult } from './task.js';

@@ -88,6 +88,8 @@ export interface Run extends TaskContext {
   readonly id: number;
   readonly future: Future<unknown>;
   readonly scopes: readonly Scope[];
+  /** The keys in the call's `scope` option, in their order. */
+  readonly scopeKeys: readonly string[];
   readonly amounts: Amounts;
   readonly startedAt: number;
   readonly stampedAt: number | undefined;
@@ -103,6 +105,8 @@ export interface Run extends TaskContext {
   leave(isLeft: (scope: Scope) => boolean): void;
   /** Ends the attempt and queues another in the call's old place. What the task returns is then ignored. */
   retry(delayMs: number): void;
+  /** Takes the call, if it is waiting for its next attempt, out of line until `time`. */
+  postpone(time: number): void;
   /** As `retry`, for an attempt that has not failed: the call goes on through other scopes, even after `close()`. */
   continueIn(scopes: readonly Scope[]): void;
   report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void;
@@ -120,8 +124,9 @@ export interface Job {
   ended?(): void;
 }
 
-/** Is told how each attempt ends, before its call is. */
+/** Is told of each attempt's start, and of its end before its call is. */
 export interface Supervisor {
+  started(run: Run): void;
   succeeded(run: Run): void;
   /** It may call `run.retry`. */
   failed(run: Run, error: unknown): void;

@@ -3,8 +3,8 @@ import { checkBound, checkDuration, checkFunction, checkKeys, invalid } from '..
 /** When and how often a call is made again. */
 export interface RetryOptions {
   /**
-   * How many times a call may be made, the first included. By default 4, and a refusal is not counted while the
-   * server has served some call in the last two minutes, up to 30 refusals.
+   * How many times a call may be made, the first included. By default 4, and refusals are not counted for as long as
+   * `maxRetryAfter`, provided that the server had been serving or other calls wait.
    */
   attempts?: number;
   /** The first backoff in milliseconds. It doubles each time, and up to half is taken off at random. 500 by default. */
@@ -13,6 +13,20 @@ export interface RetryOptions {
   maxDelay?: number;
   /** A refusal whose wait is above this rejects instead of being retried. 10 minutes by default. */
   maxRetryAfter?: number;
+  /**
+   * For jobs that nobody watches. For this many milliseconds, a server that is refusing or down costs no call an
+   * attempt: calls are held, and one at a time finds out whether it is over. `maxRetryAfter` is at least this, and an
+   * open circuit holds calls instead of rejecting them. It may be `Infinity`, and is 0 by default.
+   *
+   * Down means network errors, timeouts, gateway statuses, and a 500 once three different calls have had one in a row.
+   * On a `Throttle` it means the failures that `when` names. What is unsafe to repeat is still not repeated.
+   *
+   * @example
+   * ```ts
+   * retry: { waitOut: 8 * 3_600_000 }
+   * ```
+   */
+  waitOut?: number;
   /**
    * Overrules what is retried, within `attempts`. It is given the error with which the call would reject. If it returns
    * `undefined` or throws, the default stands. `true` repeats even a POST, so the server may act twice.
@@ -30,32 +44,38 @@ export interface RetryPolicy extends Readonly<Required<Omit<RetryOptions, 'when'
   readonly countsRefusals: boolean;
 }
 
-export const RETRY_OPTIONS: readonly string[] = ['attempts', 'baseDelay', 'maxDelay', 'maxRetryAfter', 'when'];
-/** A refusal is the queue's fault, and not the call's, while the server has served some call this recently. */
-export const RECENTLY_SERVED_MS = 120_000;
-/** However blameless its refusals, a call is not retried without end. */
-export const MOST_REFUSALS = 30;
+export const RETRY_OPTIONS: readonly string[] = [
+  'attempts',
+  'baseDelay',
+  'maxDelay',
+  'maxRetryAfter',
+  'waitOut',
+  'when',
+];
 
 const DEFAULTS: RetryPolicy = {
   attempts: 4,
   baseDelay: 500,
   maxDelay: 30_000,
   maxRetryAfter: 600_000,
+  waitOut: 0,
   countsRefusals: false,
 };
 
 export function toRetryPolicy(options: RetryOptions | boolean = true, base = DEFAULTS): RetryPolicy {
-  if (options === false) return { ...base, attempts: 1, countsRefusals: true };
+  if (options === false) return { ...base, attempts: 1, countsRefusals: true, waitOut: 0 };
   if (typeof options === 'number')
     throw invalid('retry', `true, false or an object, such as { attempts: ${options + 1} }`, options);
   const given = options === true ? {} : options;
   checkKeys('retry', given, RETRY_OPTIONS);
+  const waitOut = checkDuration('retry.waitOut', given.waitOut ?? base.waitOut);
   return {
     attempts: checkBound('retry.attempts', given.attempts ?? (base.attempts > 1 ? base : DEFAULTS).attempts, 1),
     countsRefusals: given.attempts !== undefined || (base.countsRefusals && base.attempts > 1),
     baseDelay: checkDuration('retry.baseDelay', given.baseDelay ?? base.baseDelay),
     maxDelay: checkDuration('retry.maxDelay', given.maxDelay ?? base.maxDelay),
-    maxRetryAfter: checkDuration('retry.maxRetryAfter', given.maxRetryAfter ?? base.maxRetryAfter),
+    maxRetryAfter: Math.max(waitOut, checkDuration('retry.maxRetryAfter', given.maxRetryAfter ?? base.maxRetryAfter)),
+    waitOut,
     when: given.when === undefined ? base.when : checkFunction('retry.when', given.when),
   };
 }

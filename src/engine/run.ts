@@ -3,6 +3,7 @@ import type { Future } from '../future/future.js';
 import { type Amounts, type Cost, toAmounts } from '../limit/cost.js';
 import type { Scope } from '../queue/scope.js';
 import { isThenable } from '../support/thenable.js';
+import type { CallSettings } from './call-options.js';
 import type { CallEventDetails } from './events.js';
 import type { Run, Task } from './interface.js';
 import { Interruption } from './interruption.js';
@@ -15,6 +16,8 @@ export interface RunOwner {
   readonly future: Future<unknown>;
   readonly lane: object;
   readonly isReserved: boolean;
+  readonly settings: CallSettings;
+  postpone(time: number): void;
   /** Whether `run` is the attempt under way. The methods below concern that one. */
   owns(run: object): boolean;
   start(): void;
@@ -62,6 +65,10 @@ export class TaskRun implements Run, Reservation {
 
   get scopes(): readonly Scope[] {
     return this.#slot.scopes;
+  }
+
+  get scopeKeys(): readonly string[] {
+    return this.#call.settings.scopes;
   }
 
   get amounts(): Amounts {
@@ -130,6 +137,10 @@ export class TaskRun implements Run, Reservation {
 
   retry(delayMs: number): void {
     if (!this.isOver) this.#call.retry(delayMs);
+  }
+
+  postpone(time: number): void {
+    this.#call.postpone(time);
   }
 
   continueIn(scopes: readonly Scope[]): void {

@@ -1,17 +1,12 @@
 import type { Engine, Run } from '../engine/index.js';
+import { RetryState, type Setback } from '../learning/retry.js';
 import type { HttpRequest, Reply } from './messages.js';
 
 /** What became of a call's earlier attempts. */
-export interface History {
-  /** Attempts that count against `retry.attempts`, and all that were followed by a retry. */
-  failures: number;
-  retries: number;
-  refusals: number;
-  /** The number of the answer after which the call last let others go first. */
-  stoodAsideAs?: number;
-  renewedToken?: boolean;
+export class History extends RetryState {
+  hasRenewedToken = false;
   /** Why the latest attempt was not the end. */
-  cause?: unknown;
+  cause: unknown;
 }
 
 /** What the interceptors share during one attempt. */
@@ -40,8 +35,14 @@ export interface Attempt {
   onFailing?: (head: Reply) => boolean;
   /** Set once the caller of `api.fetch` has the response. It resolves when the call may give up its place. */
   delivery?: Promise<void>;
-  /** An interceptor's word on retrying, which outranks the usual rules. */
-  verdict?: 'again' | 'final';
+  /** Set for a fault on our side, which another attempt would only meet again. */
+  isInvalid?: boolean;
+  /** Set if it got a 401, and there is another token to try. */
+  hasNewToken?: boolean;
+  /** Set if its circuit is open, and rejects such calls. */
+  isCircuitOpen?: boolean;
+  /** What the learner made of it, if it was turned away. */
+  setback?: Setback | undefined;
 }
 
 /** One step of an attempt. It passes the attempt on by calling `next`. */

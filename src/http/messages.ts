@@ -1,4 +1,5 @@
 import { type CallSettings, type Submission, type RetryPolicy } from '../engine/index.js';
+import type { Verdict } from '../signals/verdict.js';
 import type { HttpOptions } from './options.js';
 import type { Redactor } from './auth/redactor.js';
 import type { ParseMode } from './response/body.js';
@@ -78,15 +79,10 @@ export interface Reply {
   /** Set if the status is a redirect that is ours to follow. */
   readonly location?: string | undefined;
   /** Set if the server turned the request away for its rate. */
-  refusal?: Refusal;
-}
-
-export interface Refusal {
-  /** The server's wait, or else the handler's own. */
-  readonly waitMs: number;
-  readonly isStated: boolean;
-  /** Whether the queue sent too much, and not this call something that cannot fit. */
-  readonly isBlameless: boolean;
-  /** How long the call waits by itself, beside the hold on its scope. Without it, a backoff. */
-  readonly delayMs: number | undefined;
+  refusal?: {
+    /** The server's wait, or else the handler's own. */
+    readonly waitMs: number;
+  };
+  /** Absent from the cache's replies. */
+  verdict?: Verdict;
 }

@@ -1,19 +1,21 @@
-import type { Engine, Scope } from '../engine/index.js';
-import type { Attempt } from '../http/attempt.js';
-import type { HttpRequest, Reply } from '../http/messages.js';
-import type { Verdict } from '../signals/read-signals.js';
-import { Controllers } from './controllers.js';
-import type { Exchange, Sending } from './sample.js';
-import { Notes } from './ownership/notes.js';
-import { type Owners, namedAmong, ownersOf } from './ownership/owners.js';
+import type { Engine, RetryPolicy, Run, Scope } from '../engine/index.js';
+import { CALLS } from '../limit/cost.js';
+import type { Findings } from '../signals/read-signals.js';
+import { holdOf } from '../signals/verdict.js';
+import { FlowControl } from './flow-control.js';
+import { type Owners, namedAmong, ownersOf, suspectsOf } from './ownership/owners.js';
 import { PathShapes } from './ownership/paths.js';
+import { QuotaLearner } from './ownership/quota-learner.js';
+import type { RouteAnswer } from './ownership/route-quotas.js';
+import { requestPrior } from './pace/priors.js';
 import type { QuotaGuard } from './quota/guard.js';
-import { Quotas, isQuota } from './ownership/quotas.js';
-import { Refusals } from './trouble/refusals.js';
-import { type Evidence, Route } from './ownership/route.js';
+import type { RetryState, Setback } from './retry.js';
+import type { Outcome, Sample } from './sample.js';
 
-/** In flight before an operation's first answer, where limits are given but a narrower one is still to be learned. */
-const FIRST_BURST = 20;
+/** What was learned is dropped after this long without a request, and learned again. */
+const MEMORY_MS = 600_000;
+/** Scopes that are made beyond this many in that time are kept only while they hold something. */
+const MOST_REMEMBERED = 5000;
 
 export interface LearnerOptions {
   readonly readsQuotas: boolean;
@@ -22,154 +24,125 @@ export interface LearnerOptions {
   readonly tellsAll: boolean;
 }
 
-/** What the learner is told of one attempt. Only the first call of `answered` or `lost` counts. */
+/** What the learner is told of one attempt. */
 export interface Watch {
-  /** The headers of a refusal have come. */
-  refusing(verdict: Verdict): void;
-  answered(reply: Reply, verdict: Verdict): void;
-  lost(): void;
+  /** The headers of a refusal have come. Its scope is held until `ended`, since the body may name the wait. */
+  refusing(findings: Findings): void;
+  /** Only the first call counts. */
+  ended(outcome: Outcome, findings?: Findings): Setback | undefined;
 }
 
-/** Learns from each response what it says of its route, its quotas and its origin, and holds calls to that. */
+/** Learns from each response what it says of its route, its quotas and its origin, and holds requests to that. */
 export class Learner {
-  private readonly controllers: Controllers;
-  private readonly quotas: Quotas;
-  private readonly refusals: Refusals;
-  private readonly notes: Notes | undefined;
-  private routes = new WeakMap<Scope, Route>();
-  private readonly origins = new WeakMap<Scope, { readonly paths: PathShapes; routes: number }>();
-  private answers = 0;
+  private readonly flow: FlowControl;
+  private readonly quotas: QuotaLearner | undefined;
+  private readonly shapes = new WeakMap<Scope, PathShapes>();
+  private remembered = { count: 0, until: -Infinity };
 
   constructor(
     private readonly engine: Engine,
     private readonly options: LearnerOptions,
   ) {
-    this.controllers = new Controllers(engine, options);
-    this.quotas = new Quotas(engine, (scope) => this.controllers.remember(scope));
-    this.refusals = new Refusals(engine, this.controllers, (origin) => this.origins.get(origin)?.routes ?? 0);
-    if (!engine.sharing || !options.readsQuotas) return;
-    const notes = (this.notes = new Notes(engine.sharing, this.quotas));
-    engine.sharing.listen((note, scope, scopes) => {
-      const owners = ownersOf(scopes);
-      const isNews = notes.hear(note, scope, this.routeOf(owners), owners);
-      if (isNews) this.regroup(scope);
-      return isNews;
-    });
+    this.flow = new FlowControl(
+      engine,
+      (control, amounts, scopes) => requestPrior(control.scope, control, amounts, scopes, options.tellsAll),
+      options.isAdaptive,
+    );
+    if (options.readsQuotas) this.quotas = new QuotaLearner(engine, (scope) => this.remember(scope));
   }
 
-  /** Adds a request's route, and the quotas that the route spends, to the scopes that the user's options give it. */
-  scopesOf({ server, method, path }: HttpRequest, scopes: readonly Scope[]): Scope[] {
-    const { controllers, origins } = this;
-    const origin = scopes.find(({ role }) => role === 'server');
+  /** Adds a request's path, and the quotas that it spends, to the scopes that the user's options give it. */
+  scopesOf(request: Readonly<Record<'server' | 'method' | 'path', string>>, given: readonly Scope[]): Scope[] {
+    const origin = given.find(({ role }) => role === 'server');
+    const named = namedAmong(given);
+    const scopes = [...given];
     // An exempt route and an operation of a known API stand for themselves.
-    if (!origin) return (controllers.of(scopes[0]!, this.options.tellsAll ? 1 : Infinity), this.withQuotas(scopes));
-    controllers.of(origin, 1);
-    if (this.options.tellsAll) return (controllers.of(scopes[0]!, 1, FIRST_BURST), this.withQuotas(scopes));
-
-    const named = namedAmong(scopes);
-    // A rate that is given for wider scopes does not tell how fast one may start that has its own still to learn.
-    for (const scope of named) if (scope.given.length === 0) controllers.of(scope, Infinity, 1);
-    if (!origins.has(origin)) origins.set(origin, { paths: new PathShapes(), routes: 0 });
-    const known = origins.get(origin)!;
-    const within = JSON.stringify([server, ...named.map(({ key }) => key)]);
-    const route = this.engine.scope('path', `${method} ${known.paths.of(path)}`, { within });
-    if (!controllers.find(route)) known.routes++;
-    controllers.of(route, 1);
-    return this.withQuotas([route, ...scopes]);
+    if (origin && !this.options.tellsAll) {
+      if (!this.shapes.has(origin)) this.shapes.set(origin, new PathShapes());
+      const within = JSON.stringify([request.server, ...named.map(({ key }) => key)]);
+      const name = `${request.method} ${this.shapes.get(origin)!.of(request.path)}`;
+      scopes.unshift(this.engine.scope('path', name, { within }));
+    }
+    for (const scope of scopes) {
+      if (this.flow.has(scope) || !(scope.role === 'path' || scope === origin || named.includes(scope))) continue;
+      this.flow.controlOf(scope);
+      if (scope.given.length === 0) this.remember(scope);
+    }
+    return this.quotas?.withQuotas(scopes) ?? scopes;
   }
 
-  watch(attempt: Attempt): Watch {
-    const { run } = attempt;
+  watch(run: Run, call: RetryState, policy: RetryPolicy): Watch {
+    const { engine, flow } = this;
     const owners = ownersOf(run.scopes);
-    const before = new Map(this.guardsOf(owners).map((guard) => [guard, guard.lowest]));
-    const sending: Sending = { amounts: run.amounts, sentAt: run.startedAt, sentAfter: this.answers, isRefused: false };
-    for (const scope of run.scopes) this.controllers.find(scope)?.sent(sending);
-    let bodyHasCome: (() => void) | undefined;
+    const guards = this.quotas?.guardsOf(owners) ?? [];
+    const before = new Map(guards.map((guard) => [guard, guard.allowance.lowest]));
+    const isTest = guards.some(({ allowance }) => allowance.isTestedAt(engine.clock.realNow()));
+    const departure = flow.depart(run, owners.route);
+    let resume: (() => void) | undefined;
     let isOver = false;
-    const end = (learn: (exchange: Exchange) => void): void => {
-      if (isOver) return;
-      isOver = true;
-      const now = this.engine.clock.now();
-      const exchange = Object.assign(sending, { now, stampedAt: run.stampedAt ?? now, answeredAs: ++this.answers });
-      this.engine.update(run.scopes, () => (bodyHasCome?.(), learn(exchange)));
-    };
     return {
-      refusing: (verdict) =>
-        void (bodyHasCome = this.controllers.of(this.refusals.scopeOf(owners, verdict)).awaitBody()),
-      answered: (reply, verdict) =>
-        end((exchange) => this.learn(attempt, reply, verdict, { exchange, owners, before })),
-      lost: () => end((exchange) => this.guardsOf(owners).forEach((guard) => guard.assumeSpent(exchange))),
+      refusing: (findings) => void (resume = flow.suspend(suspectsOf(owners, findings.scope))),
+      ended: (outcome, findings) => {
+        if (isOver) return undefined;
+        isOver = true;
+        let setback: Setback | undefined;
+        engine.update(run.scopes, () => {
+          resume?.();
+          const hasReadings = this.quotas !== undefined && Boolean(findings?.quotas.length);
+          const sample = flow.land(run, departure, { outcome, waitMs: findings && holdOf(findings), hasReadings });
+          const spent = this.readQuotas(findings, { sample: this.inRealTime(sample), owners, before });
+          if (outcome === 'served' && sample.waitMs)
+            engine.hold(owners.named[0] ?? owners.widest, sample.waitMs, 'refusal');
+          setback = flow.blame(run, sample, this.suspectsFor(owners, findings, spent), call, policy);
+        });
+        return setback && isTest ? { ...setback, wasTest: true } : setback;
+      },
     };
   }
 
   forget(): void {
     const { engine } = this;
-    this.quotas.forget();
-    this.routes = new WeakMap();
     engine.update(engine.scopes(), () => {
-      for (const scope of engine.scopes()) {
-        this.controllers.find(scope)?.forget();
-        if (scope.learned.length > 0) engine.setLimits(scope, []);
-        engine.lift(scope);
-        if (isQuota(scope)) this.regroup(scope);
-      }
+      this.flow.forget();
+      this.quotas?.forget();
+      for (const scope of engine.scopes()) engine.lift(scope);
     });
-  }
-
-  private learn(attempt: Attempt, reply: Reply, verdict: Verdict, evidence: Evidence): void {
-    const { exchange, owners } = evidence;
-    const { refused, retryAfterMs, resetMs } = verdict;
-    const quotas = this.options.readsQuotas ? verdict.quotas : [];
-    const isSuccess = reply.status < 400 && !refused;
-    exchange.isRefused = refused;
-    // Many servers leave their limit headers off errors, so only a success shows that a route has no quota.
-    const spent = quotas.length > 0 || isSuccess ? this.readQuotas(quotas, evidence) : [];
-    if (refused) {
-      attempt.run.report('refused', { status: reply.status, retryAfterMs: retryAfterMs ?? resetMs });
-      reply.refusal = this.refusals.act(attempt, verdict, exchange, owners, spent);
-      return;
-    }
-    if (quotas.length === 0 && !isSuccess) for (const guard of this.guardsOf(owners)) guard.assumeSpent(exchange);
-    for (const scope of owners.all) this.controllers.find(scope)?.served(exchange, isSuccess, quotas.length > 0);
-    if (retryAfterMs) this.engine.hold(owners.named[0] ?? owners.widest, retryAfterMs, 'refusal');
   }
 
   /** Gives the quotas that explain a refusal. */
-  private readQuotas(quotas: Verdict['quotas'], evidence: Evidence): QuotaGuard[] {
-    const { exchange, owners } = evidence;
-    const route = this.routeOf(owners);
-    const guards = route.read(quotas, evidence, (scope) => this.regroup(scope));
-    const isNews = guards.some((guard) => guard && !guard.lowest);
-    const spent = guards.flatMap((guard, index) => {
-      const isSpent = exchange.isRefused && guard?.explains(quotas[index]!, exchange.amounts);
-      if (isSpent) guard!.noteRefusal(exchange);
-      guard?.read(quotas[index]!, exchange, route, owners.all);
-      return isSpent ? guard! : [];
-    });
-    this.notes?.post(route, owners);
-    if (!isNews) return spent;
-    this.engine.report('learned', () => {
-      const uses = this.withQuotas(owners.all).flatMap((scope) => scope.uses(exchange.now));
-      return { limits: uses.filter(({ learned }) => learned) };
-    });
-    return spent;
+  private readQuotas(findings: Findings | undefined, answer: RouteAnswer): QuotaGuard[] {
+    const { sample, owners } = answer;
+    if (!this.quotas) return [];
+    // Many servers leave their limit headers off errors, so only a fresh success shows that a route has no quota.
+    if (findings && (sample.hasReadings || (sample.outcome === 'served' && !findings.isCopy))) {
+      const spent = this.quotas.read(findings.quotas, answer);
+      if (sample.waitMs) for (const { allowance } of spent) allowance.reopensAt(sample.answeredAt + sample.waitMs);
+      return spent;
+    }
+    if (sample.outcome !== 'refused')
+      for (const guard of this.quotas.guardsOf(owners)) guard.allowance.assumeSpent(sample);
+    return [];
   }
 
-  private withQuotas(scopes: readonly Scope[]): Scope[] {
-    const others = scopes.filter((scope) => !isQuota(scope));
-    return [others[0]!, ...this.guardsOf(ownersOf(others)).map(({ scope }) => scope), ...others.slice(1)];
+  private suspectsFor(owners: Owners, findings: Findings | undefined, [quota]: readonly QuotaGuard[]): Scope[] {
+    if (!quota || findings?.scope === 'global') return suspectsOf(owners, findings?.scope);
+    return findings?.scope === 'route' ? [quota.scope] : [quota.scope, owners.widest];
   }
 
-  private regroup(scope: Scope): void {
-    this.engine.regroup(scope, (scopes) => this.withQuotas(scopes));
+  private inRealTime(sample: Sample): Sample {
+    const { clock } = this.engine;
+    const [sentAt, stampedAt, answeredAt] = [sample.sentAt, sample.stampedAt, sample.answeredAt].map((time) =>
+      clock.toReal(time),
+    );
+    return { ...sample, sentAt: sentAt!, stampedAt: stampedAt!, answeredAt: answeredAt! };
   }
 
-  private guardsOf(owners: Owners): QuotaGuard[] {
-    return this.routeOf(owners).guards(owners);
-  }
-
-  private routeOf({ route }: Owners): Route {
-    if (!this.routes.has(route)) this.routes.set(route, new Route(this.quotas));
-    return this.routes.get(route)!;
+  /** Keeps a scope, and so what was learned of it, for a while after its last request. */
+  private remember(scope: Scope): void {
+    const now = this.engine.clock.now();
+    if (now >= this.remembered.until) this.remembered = { count: 0, until: now + MEMORY_MS };
+    if (this.remembered.count++ >= MOST_REMEMBERED) return;
+    const idleAt = (): number => scope.usage(CALLS).lastStartAt + MEMORY_MS;
+    this.engine.addGuard(scope, { reason: 'quota', readyAt: () => -Infinity, idleAt });
   }
 }

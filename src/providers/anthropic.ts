@@ -1,6 +1,6 @@
 import type { Provider } from '../http/options.js';
 import { numberAt } from './json.js';
-import { estimateTokens, modelLimits, modelOf } from './language-models.js';
+import { estimateTokens, modelOf } from './language-models.js';
 
 const PROMPT_KEYS = ['system', 'messages', 'tools'];
 /** Output is charged as it is written, and `max_tokens` is often many times that. */
@@ -25,6 +25,5 @@ export const anthropic: Provider = {
     const inputTokens = input + (numberAt(body, 'usage', 'cache_creation_input_tokens') ?? 0);
     return { inputTokens, outputTokens, tokens: inputTokens + outputTokens };
   },
-  scopes: modelLimits,
   signals: [({ quotas = [] }) => ({ quotas: quotas.map((it) => ({ ...it, refillPerSecond: (it.limit ?? 0) / 60 })) })],
 };

@@ -1,5 +1,4 @@
 import type { RequestSummary } from '../http/options.js';
-import { Limit } from '../limit/limit.js';
 import { at, textAt } from './json.js';
 
 /** About what one image costs. Its size in base64 says nothing of that. */
@@ -15,11 +14,6 @@ const MARKUP_KEYS = ['role', 'type', 'id', 'call_id', 'tool_call_id', 'tool_use_
 export function modelOf({ json, form }: RequestSummary): string | undefined {
   const model = textAt(json, 'model') ?? form?.get('model');
   return typeof model === 'string' ? model.slice(0, LONGEST_MODEL_NAME) : undefined;
-}
-
-/** These APIs report every limit, so calls that take a minute need not start slowly. The cap only bounds the sockets. */
-export function modelLimits(): Limit[] {
-  return [Limit.concurrent(1000)];
 }
 
 /** Estimates the tokens under those keys of a request's body. It does not recurse, since a body may have any depth. */

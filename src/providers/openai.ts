@@ -1,7 +1,7 @@
 import type { Provider } from '../http/options.js';
 import type { Quota } from '../signals/types.js';
 import { numberAt } from './json.js';
-import { estimateTokens, modelLimits, modelOf } from './language-models.js';
+import { estimateTokens, modelOf } from './language-models.js';
 
 const PROMPT_KEYS = ['messages', 'input', 'instructions', 'prompt', 'tools', 'functions', 'response_format', 'text'];
 const OUTPUT_KEYS = ['max_tokens', 'max_completion_tokens', 'max_output_tokens'];
@@ -16,7 +16,6 @@ export const openai: Provider = {
     const output = Math.max(...OUTPUT_KEYS.map((key) => numberAt(json, key) ?? 0)) * (numberAt(json, 'n') ?? 1);
     return { scope: modelOf(request), cost: { tokens: Math.max(estimateTokens(json, PROMPT_KEYS, 4), output) } };
   },
-  scopes: modelLimits,
   signals: [({ quotas = [] }) => ({ quotas: quotas.map(asBucket) })],
 };
 

@@ -11,7 +11,8 @@ const MAX_SENTENCES = 50;
 const MAX_TEXT_LENGTH = 8192;
 
 const CODE_KEY = /^(?:code|type|reason|error|status|kind|name|id)$/;
-const RATE_CODE = /(?<![a-z])(?:user|app|api)?rate.?limit|too.?many.?(?:requests|calls)|throttl/i;
+const RATE_CODE =
+  /(?<![a-z])(?:user|app|api)?rate.?limit|too.?many.?(?:requests|calls)|throttl|^slow.?down|(?:throughput|(?:request|bandwidth).?limit).?exceeded/i;
 const CREDIT_CODE =
   /(?:insufficient|exhausted|out.?of|no).?(?:quota|credit|funds|balance)|(?:credit|balance)s?.?(?:exhausted|depleted|too.?low)|(?:spend|billing).{0,8}limit/i;
 /** More than the bare words, which also occur in "Cannot query field rateLimit". */
@@ -77,8 +78,9 @@ function scopeUnder({ words, value }: Entry): Signals['scope'] {
 export interface BodySignals extends Pick<Signals, 'retryAfterMs' | 'scope'> {
   /** The wait in a sentence, which may be about anything, or be a user's own text that the server repeats. */
   proseWaitMs: number | undefined;
-  /** Whether a code or a message speaks of a rate limit. */
-  namesRateLimit: boolean;
+  /** Whether a code, and whether a message, says that a rate was exceeded. */
+  hasRateCode: boolean;
+  hasRateProse: boolean;
   /** Whether a code says that credit has run out. */
   namesCredit: boolean;
 }
@@ -97,9 +99,8 @@ export function readBody(body: unknown, now: number): BodySignals {
     retryAfterMs:
       first(entries, (entry) => waitUnder(RETRY, entry, now)) ?? first(spent, (entry) => waitUnder(RESET, entry, now)),
     proseWaitMs: first(sentences.slice(0, MAX_SENTENCES), ({ value }) => readSentence(asText(value), now)),
-    namesRateLimit:
-      codes.some((code) => RATE_CODE.test(code)) ||
-      entries.some(({ value }) => RATE_PROSE.test(asText(value).slice(0, MAX_TEXT_LENGTH))),
+    hasRateCode: codes.some((code) => RATE_CODE.test(code)),
+    hasRateProse: entries.some(({ value }) => RATE_PROSE.test(asText(value).slice(0, MAX_TEXT_LENGTH))),
     namesCredit: codes.some((code) => CREDIT_CODE.test(code)),
     scope: first(entries, scopeUnder),
   };

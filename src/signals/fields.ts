@@ -1,6 +1,11 @@
 import { parseDuration, unitLength, windowName } from './duration.js';
 import { memoise } from './memoise.js';
 
+/** `Headers`, or a `Map` whose names are in lower case. */
+export interface HeaderSource {
+  forEach(visit: (value: string, name: string) => void): void;
+}
+
 /** What a header states. */
 export type Role = 'retry' | 'reset' | 'remaining' | 'used' | 'policy' | 'window' | 'limit' | 'scope' | 'name';
 
@@ -53,7 +58,7 @@ export function splitWords(name: string): string[] {
 }
 
 /** Picks out the headers that may concern rate limits. */
-export function readFields(headers: Headers): Field[] {
+export function readFields(headers: HeaderSource): Field[] {
   const fields: Field[] = [];
   headers.forEach((value, name) => {
     if (name.length > MAX_NAME_LENGTH || value.length > MAX_VALUE_LENGTH || fields.length >= MAX_FIELDS) return;

@@ -2,7 +2,7 @@ import { parseDictionary, parseList, Token, type Parameters } from 'structured-h
 import { parseWait } from './duration.js';
 import { joinName, valueOf, type Family } from './family.js';
 import type { Field } from './fields.js';
-import type { Quota } from './types.js';
+import type { ReportedQuota } from './types.js';
 
 /** The drafts have a malformed field ignored as a whole. */
 function parsed<T>(parse: (text: string) => Iterable<T>, text = ''): T[] {
@@ -23,6 +23,17 @@ function windowIn(parameters: Parameters | undefined): number | undefined {
   return seconds && seconds * 1000;
 }
 
+/** A checksum of the partition key, which may be a user's id or key, and would show in stores. */
+function partitionIn(parameters: Parameters | undefined): string | undefined {
+  const key = parameters?.get('pk');
+  if (key === undefined) return undefined;
+  const bytes =
+    typeof key === 'object' && 'byteLength' in key
+      ? new Uint8Array(key as ArrayBuffer)
+      : [...String(key)].map((it) => it.charCodeAt(0));
+  return [...bytes].reduce((sum, byte) => (Math.imul(sum, 31) + byte) >>> 0, 0).toString(36);
+}
+
 function byName(family: Family, role: Field['role']): Map<string, Parameters> {
   const members = family.fields.flatMap((field) => (field.role === role ? parsed(parseList, field.value) : []));
   const named = members.filter(([name]) => typeof name === 'string' || name instanceof Token);
@@ -30,7 +41,7 @@ function byName(family: Family, role: Field['role']): Map<string, Parameters> {
 }
 
 /** Draft 8 and later: `RateLimit: "day";r=5;t=30` with `RateLimit-Policy: "day";q=100;w=86400`. */
-export function readNamedPolicies(family: Family, now: number): Quota[] {
+export function readNamedPolicies(family: Family, now: number): ReportedQuota[] {
   const states = byName(family, 'limit');
   const policies = byName(family, 'policy');
   return [...new Set([...states.keys(), ...policies.keys()])].flatMap((name) => {
@@ -43,6 +54,7 @@ export function readNamedPolicies(family: Family, now: number): Quota[] {
       remaining: numberIn(state, 'r'),
       resetMs: parseWait(String(numberIn(state, 't')), now)?.ms,
       windowMs: windowIn(policy),
+      partition: partitionIn(state) ?? partitionIn(policy),
       of: /^requests?$/.test(unit) ? undefined : unit,
     };
   });

@@ -30,9 +30,10 @@ export function readQuotas(fields: readonly Field[], { status, now }: SignalSour
 }
 
 function cleaned(quota: ReportedQuota, now: number): ReportedQuota | never[] {
-  const { resetEpoch } = quota;
-  const clean = cleanQuota(quota);
+  const { resetEpoch, partition } = quota;
+  const clean: ReportedQuota | undefined = cleanQuota(quota);
   if (!clean) return [];
+  if (partition !== undefined) clean.partition = partition;
   return resetEpoch === undefined ? clean : Object.assign(clean, { resetEpoch, resetFromNowMs: resetEpoch - now });
 }
 

@@ -1,5 +1,5 @@
 import { parseWaits } from './duration.js';
-import type { Field } from './fields.js';
+import type { Field, HeaderSource } from './fields.js';
 
 /** The finer unit comes first, then the standard header, then a vendor's. */
 function rank({ unit, subject }: Field): number {
@@ -19,7 +19,7 @@ export function readRetryAfter(fields: readonly Field[], now: number): number | 
 }
 
 /** What a header such as `X-Should-Retry` says, whoever's prefix it has. */
-export function readShouldRetry(headers: Headers): boolean | undefined {
+export function readShouldRetry(headers: HeaderSource): boolean | undefined {
   let answer: boolean | undefined;
   headers.forEach((value, name) => {
     if (name.endsWith('should-retry') && /^(true|false)$/i.test(value)) answer = value.toLowerCase() === 'true';

@@ -23,6 +23,8 @@ export interface ReportedQuota extends Quota {
   /** If the reset came as a point in time: that time, and how far off it is, which is negative once it has passed. */
   resetEpoch?: number;
   resetFromNowMs?: number;
+  /** Tells apart quotas of one name that the server counts apart. */
+  partition?: string;
 }
 
 /** What a response says about rate limits. */

@@ -1,60 +1,65 @@
-import {
-  type Engine,
-  MOST_REFUSALS,
-  RECENTLY_SERVED_MS,
-  type RetryPolicy,
-  type Run,
-  type Scope,
-  type Supervisor,
-  askWhen,
-  backoff,
-} from '../engine/index.js';
-import { type ThrownRefusal, refusalIn } from './sdk-errors.js';
-import { SlowStart } from './slow-start.js';
+import { type Engine, type RetryPolicy, type Run, type Scope, type Supervisor, askWhen } from '../engine/index.js';
+import { FlowControl } from '../learning/flow-control.js';
+import { OPEN } from '../learning/pace/width.js';
+import { queueRetry } from '../learning/queue-retry.js';
+import { RetryState } from '../learning/retry.js';
+import type { Departure, Outcome } from '../learning/sample.js';
+import { type Thrown, readThrown } from '../signals/thrown.js';
+import { holdOf, waitOf } from '../signals/verdict.js';
 
-/** The `retry` of a `Throttle`. A refusal holds the call's first scope, or else the whole queue. */
+/** The `retry` of a `Throttle`. It reads a task's error as an answer, and goes on as a request would. */
 export class Retrier implements Supervisor {
-  private readonly histories = new WeakMap<object, { failures: number; retries: number }>();
-  private readonly slowStarts = new WeakMap<Scope, SlowStart>();
-  private servedAt = -Infinity;
+  private readonly flow: FlowControl;
+  private readonly departures = new WeakMap<Run, Departure>();
+  private readonly states = new WeakMap<object, RetryState>();
 
   constructor(
     private readonly engine: Engine,
     private readonly policy: RetryPolicy,
-  ) {}
+  ) {
+    // Tasks start as their limits allow, since they may not call a server at all.
+    this.flow = new FlowControl(engine, () => OPEN);
+  }
 
-  succeeded({ scopes, startedAt }: Run): void {
-    this.servedAt = this.engine.clock.now();
-    for (const scope of scopes) this.slowStarts.get(scope)?.served(startedAt);
+  started(run: Run): void {
+    for (const scope of run.scopes) this.flow.controlOf(scope);
+    this.departures.set(run, this.flow.depart(run, run.scopes[0]!));
+  }
+
+  succeeded(run: Run): void {
+    this.flow.land(run, this.departures.get(run)!, { outcome: 'served', waitMs: undefined, hasReadings: false });
   }
 
   failed(run: Run, error: unknown): void {
-    const { engine, policy } = this;
-    const found = refusalIn(error, engine.clock.epochNow());
-    const refusal = found && !found.isFinal && (found.waitMs ?? 0) <= policy.maxRetryAfter ? found : undefined;
-    const heldMs = refusal ? this.hold(run, refusal) : 0;
-    if (run.future.isDone() || engine.isClosed || !(askWhen(policy, error) ?? refusal)) return;
+    const { engine, policy, flow } = this;
+    const thrown = readThrown(error, engine.clock.epochNow());
+    const { verdict, status = 429 } = thrown;
+    const mayGoOn = !run.future.isDone() && !engine.isClosed;
+    const overruled = mayGoOn ? askWhen(policy, error) : false;
+    const state = this.states.get(run.future) ?? new RetryState();
+    this.states.set(run.future, state);
 
-    const history = this.histories.get(run.future) ?? { failures: 0, retries: 0 };
-    this.histories.set(run.future, history);
-    const isBlameless = engine.clock.now() - this.servedAt <= RECENTLY_SERVED_MS;
-    const isFree = refusal && isBlameless && !policy.countsRefusals && history.retries < MOST_REFUSALS;
-    if (!isFree && ++history.failures >= policy.attempts) return;
-
-    const delayMs = refusal ? 0 : (found?.waitMs ?? backoff(policy, history.failures));
-    run.report('retry', { attempt: ++history.retries, delayMs: Math.max(delayMs, heldMs), error });
-    run.retry(delayMs);
+    engine.update(run.scopes, () => {
+      const answer = { outcome: outcomeOf(thrown, overruled), waitMs: holdOf(verdict), hasReadings: false };
+      const sample = flow.land(run, this.departures.get(run)!, answer);
+      const waitMs = waitOf(verdict);
+      if (verdict.refused) run.report('refused', { status, retryAfterMs: waitMs });
+      const setback = flow.blame(run, sample, suspectsOf(run), state, policy);
+      const isRetryable = verdict.refused && !verdict.mayHaveActed;
+      queueRetry(run, { isRetryable, overruled, waitMs, setback }, state, policy, () => error);
+    });
   }
+}
 
-  /** Returns for how long. */
-  private hold(run: Run, { waitMs }: ThrownRefusal): number {
-    const { engine, slowStarts } = this;
-    const scope = run.scopes[0]!;
-    if (!slowStarts.has(scope)) engine.addGuard(scope, slowStarts.set(scope, new SlowStart(scope)).get(scope)!);
-    const rounds = slowStarts.get(scope)!.refused(run.startedAt, engine.clock.now());
-    const holdMs = waitMs ?? backoff(this.policy, rounds + 1);
-    run.report('refused', { status: 429, retryAfterMs: waitMs });
-    engine.hold(scope, holdMs, 'refusal');
-    return holdMs;
-  }
+/** @param isNamed - Whether `retry.when` has named the error as one that passes. */
+function outcomeOf({ status, verdict }: Thrown, isNamed: boolean | undefined): Outcome {
+  if (verdict.refused) return 'refused';
+  if (isNamed) return 'down';
+  return status !== undefined && status < 500 ? 'declined' : 'unknown';
+}
+
+/** In the order in which the call names them. Calls that name the same scopes in another order share its `scopes`. */
+function suspectsOf({ scopes, scopeKeys }: Run): Scope[] {
+  const placeOf = ({ role, name }: Scope): number => (role === 'scope' ? scopeKeys.indexOf(name!) : scopeKeys.length);
+  return [...scopes].sort((a, b) => placeOf(a) - placeOf(b));
 }

@@ -94,9 +94,9 @@ function withRenewedToken(keeper: TokenKeeper, header: string | undefined): Inte
     const reply = await next();
     if (!isAttached || attempt.hasLeftOrigin) return reply;
     if (reply.status !== 401) keeper.accepted(generation);
-    else if (!history.renewedToken && hasNewToken() && canBeSentAgain(attempt)) {
-      history.renewedToken = true;
-      attempt.verdict = 'again';
+    else if (!history.hasRenewedToken && hasNewToken() && canBeSentAgain(attempt)) {
+      history.hasRenewedToken = true;
+      attempt.hasNewToken = true;
     }
     return reply;
 

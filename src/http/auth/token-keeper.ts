@@ -27,8 +27,9 @@ export class TokenKeeper implements Guard {
   #servedUpTo = 0;
   #wasRefused = false;
   #failure: AuthError | undefined;
-  /** Passing failures in a row. */
+  /** Passing failures in a row, and when the first was. */
   #failures = 0;
+  #failingSince = 0;
   /** No login is made before this time, because of this error. */
   #wait: { until: number; error: unknown } | undefined;
   readonly #login: LoginAuth['login'];
@@ -132,7 +133,9 @@ export class TokenKeeper implements Guard {
       this.#renewAt = Math.min(this.#expiresAt, Math.max((now + this.#expiresAt) / 2, now + SHORTEST_USE_MS, until));
       return;
     }
-    if (isPassing && ++this.#failures < retry.attempts && until - now <= retry.maxRetryAfter) return;
+    if (this.#failures++ === 0) this.#failingSince = now;
+    const mayGoOn = this.#failures < retry.attempts || now - this.#failingSince < retry.waitOut;
+    if (isPassing && mayGoOn && until - now <= retry.maxRetryAfter) return;
     this.#failures = 0;
     this.#rejectWaiting(error);
   }

@@ -5,7 +5,7 @@ import { cappedBy } from '../../limit/cost.js';
 import type { CallSettings, Engine, Job, Run, Scope } from '../../engine/index.js';
 import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
-import type { Attempt } from '../attempt.js';
+import { type Attempt, History } from '../attempt.js';
 import type { HttpRequest } from '../messages.js';
 import { closeUpload, onUploadError } from '../request/upload.js';
 
@@ -55,7 +55,7 @@ export class Admission {
     const scopes = request.routes.map(({ role, name, limits }) => engine.scope(role, name, { limits }));
     scopes.push(...request.settings.scopes.map((key) => engine.scope('scope', key)));
     if (!isExempt) scopes.push(engine.scope('server', request.server));
-    if (breaker) scopes.push(breaker.scopeOf(request.server));
+    if (breaker) scopes.push(breaker.scopeOf(request));
     if (keeper && request.usesAuth) scopes.push(keeper.scope);
     if (!isExempt) scopes.push(engine.scope('all', request.root));
     return learner ? learner.scopesOf(request, scopes) : scopes;
@@ -76,7 +76,7 @@ export class Admission {
 
 /** One call's requests: the first, its retries, and those that redirects make of it. */
 class RequestJob implements Job {
-  private readonly history: Attempt['history'] = { failures: 0, retries: 0, refusals: 0 };
+  private readonly history = new History();
   private readonly upload: HttpRequest['body'];
 
   constructor(

@@ -1,10 +1,15 @@
-import type { Clock } from '../../support/clock.js';
-import type { Interceptor } from '../attempt.js';
-import type { Reply } from '../messages.js';
-import { type Verdict, readSignals } from '../../signals/read-signals.js';
-import type { SignalReader } from '../../signals/types.js';
+import { TimeoutError } from '../../future/errors.js';
 import type { Learner } from '../../learning/learner.js';
+import type { Outcome } from '../../learning/sample.js';
+import { CALLS } from '../../limit/cost.js';
+import { type Findings, readSignals } from '../../signals/read-signals.js';
 import { ServerClock } from '../../signals/server-clock.js';
+import type { SignalReader } from '../../signals/types.js';
+import { waitOf } from '../../signals/verdict.js';
+import type { Clock } from '../../support/clock.js';
+import type { Attempt, Interceptor } from '../attempt.js';
+import type { Reply } from '../messages.js';
+import { isTransient, isTransientStatus } from '../retry/transient.js';
 
 /**
  * Reads each response's verdict, and has the learner act on it before the response's slot lets another call start.
@@ -13,34 +18,48 @@ import { ServerClock } from '../../signals/server-clock.js';
  */
 export function learn(clock: Clock, readers: readonly SignalReader[], learner: Learner | undefined): Interceptor {
   const serverClock = new ServerClock();
-  const verdictOf = ({ status, headers, body }: Reply): Verdict =>
-    readSignals({ status, headers, body, now: serverClock.now(headers.get('date'), clock.epochNow()) }, readers);
 
   return async (attempt, next) => {
-    const watch = learner?.watch(attempt);
-    attempt.run.onAbort(() => watch?.lost());
-    // A refusal holds its scope from its headers on, although the wait may be in a body that has yet to come.
-    attempt.onFailing = (head) => {
-      const verdict = watch && !attempt.hasLeftOrigin ? verdictOf(head) : undefined;
-      if (verdict?.refused) watch!.refusing(verdict);
-      return verdict?.refused ?? false;
+    const { run, request, history } = attempt;
+    const read = ({ status, headers, body }: Reply): Findings => {
+      const now = serverClock.now(headers.get('date'), clock.epochNow(), clock.now() - run.startedAt);
+      return readSignals({ status, headers, body, now }, readers);
     };
+    const watch = learner?.watch(run, history, request.retry);
+    const end = (outcome: Outcome, findings?: Findings): void => {
+      // The answer of another origin says nothing of ours.
+      attempt.setback ??= attempt.hasLeftOrigin ? watch?.ended('unknown') : watch?.ended(outcome, findings);
+    };
+    run.onAbort((reason) => (reason instanceof TimeoutError && !run.isOver ? undefined : end('unknown')));
+    attempt.onFailing = (head) => {
+      const findings = watch && !attempt.hasLeftOrigin ? read(head) : undefined;
+      if (findings?.refused) watch!.refusing(findings);
+      return findings?.refused ?? false;
+    };
+
     try {
       const reply = await next();
-      const verdict = verdictOf(reply);
-      if (!attempt.hasLeftOrigin) watch?.answered(reply, verdict);
-      if (verdict.isFinal) attempt.verdict = 'final';
-      const waitMs = verdict.retryAfterMs ?? verdict.resetMs;
-      // Nothing of ours is held for it, so the call has to sit its wait out by itself.
-      if (verdict.refused || verdict.isExhausted)
-        reply.refusal ??= { waitMs: waitMs ?? 0, isStated: waitMs !== undefined, isBlameless: false, delayMs: waitMs };
+      const findings = (reply.verdict = read(reply));
+      const waitMs = waitOf(findings);
+      if (findings.refused && watch && !attempt.hasLeftOrigin)
+        run.report('refused', { status: reply.status, retryAfterMs: waitMs });
+      end(outcomeOf(attempt, reply.status, findings), findings);
+      if (findings.refused || findings.isExhausted) reply.refusal = { waitMs: waitMs ?? attempt.setback?.heldMs ?? 0 };
       return reply;
     } catch (error) {
+      const isDown = !attempt.isInvalid && isTransient(error);
       // The body broke off or was of no use, but the headers still count.
-      if (attempt.head && !attempt.hasLeftOrigin) watch?.answered(attempt.head, verdictOf(attempt.head));
+      if (attempt.head) end(isDown ? 'down' : 'served', read(attempt.head));
+      else end(isDown ? 'down' : 'unknown');
       throw error;
-    } finally {
-      watch?.lost();
     }
   };
+}
+
+function outcomeOf({ run }: Attempt, status: number, { refused, quotas }: Findings): Outcome {
+  // A call that is larger than a quota says nothing of whether others would be served.
+  const isTooLarge = refused && quotas.some(({ limit = Infinity, of = CALLS }) => (run.amounts.get(of) ?? 0) > limit);
+  if (refused) return isTooLarge ? 'declined' : 'refused';
+  if (isTransientStatus(status)) return status === 500 ? 'broken' : 'down';
+  return status < 400 ? 'served' : 'declined';
 }

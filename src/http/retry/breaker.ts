@@ -1,25 +1,30 @@
-import type { Future } from '../../future/future.js';
-import { checkDuration, checkKeys, checkWhole } from '../../support/checks.js';
 import type { Engine, Scope } from '../../engine/index.js';
+import type { Future } from '../../future/future.js';
+import { CALLS } from '../../limit/cost.js';
+import { checkDuration, checkKeys, checkWhole } from '../../support/checks.js';
+import type { Attempt, Interceptor } from '../attempt.js';
 import type { TokenKeeper } from '../auth/token-keeper.js';
 import { CircuitOpenError } from '../errors.js';
-import type { CircuitBreakerOptions } from '../options.js';
-import type { Attempt, Interceptor } from '../attempt.js';
 import type { HttpRequest } from '../messages.js';
+import type { CircuitBreakerOptions } from '../options.js';
 import { isTransient } from './transient.js';
 
-/** A server that is failing. A healthy one has no entry. */
-interface Circuit {
-  failures: number;
-  /** Set while open; past it, the circuit is half-open. */
-  trialAt?: number;
-  trial?: HttpRequest;
-  trialResult?: Future<unknown>;
+interface OpenCircuit {
+  readonly state: 'open';
+  readonly since: number;
+  /** Past it, the circuit is half-open. */
+  readonly trialAt: number;
+  /** The call that `admit` has let through since. */
+  readonly trial?: { readonly request: HttpRequest; readonly result: Future<unknown> | undefined };
 }
 
-/** A circuit breaker per server: closed, open, half-open. */
+/** A server that is failing. A healthy one has no entry. */
+type Circuit = { readonly state: 'closed'; readonly failures: number } | OpenCircuit;
+
+/** A circuit breaker per server. An open circuit rejects calls, and holds those whose `retry.waitOut` has not run out. */
 export class Breaker {
   private readonly circuits = new Map<string, Circuit>();
+  private readonly guarded = new WeakSet<Scope>();
   private readonly failures: number;
   private readonly cooldown: number;
 
@@ -33,22 +38,28 @@ export class Breaker {
     this.cooldown = checkDuration('circuitBreaker.cooldown', options.cooldown ?? 60_000);
   }
 
-  /** What every call to `server` passes, exempt ones too, so that an opening circuit finds them. */
-  scopeOf(server: string): Scope {
-    return this.engine.scope('circuit', server, { isLocal: true });
+  /** What every call to a server passes, exempt ones too, so that an opening circuit finds them. */
+  scopeOf({ server, retry }: HttpRequest): Scope {
+    if (retry.waitOut === 0) return this.rejecting(server);
+    const scope = this.holding(server);
+    if (!this.guarded.has(scope))
+      this.engine.addGuard(scope, { reason: 'backoff', readyAt: () => this.trialAt(scope) });
+    this.guarded.add(scope);
+    return scope;
   }
 
   /** Runs before the queue, so that an open circuit spends no slot. */
   admit<T>(request: HttpRequest, enqueue: () => Future<T>): Future<T> {
     const circuit = this.circuits.get(request.server);
-    if (circuit?.trialAt === undefined || this.engine.isClosed) return enqueue();
-    const waitMs = Math.max(0, circuit.trialAt - this.engine.clock.realNow());
+    if (circuit?.state !== 'open' || this.engine.isClosed || this.waitsOut(request, circuit)) return enqueue();
+    const { trial, trialAt } = circuit;
+    const waitMs = Math.max(0, trialAt - this.engine.clock.realNow());
     // A trial that waits for a token would never go if the login's own request were refused, so that one takes over.
-    const isLogin = this.keeper?.isRenewing && circuit.trial?.usesAuth && !request.usesAuth;
-    if (waitMs > 0 || (circuit.trialResult?.isDone() === false && !isLogin))
-      throw this.openError(request.server, waitMs);
-    circuit.trial = request;
-    return (circuit.trialResult = enqueue());
+    const isLogin = this.keeper?.isRenewing && trial?.request.usesAuth && !request.usesAuth;
+    if (waitMs > 0 || (trial?.result?.isDone() === false && !isLogin)) throw this.openError(request.server, waitMs);
+    const result = enqueue();
+    this.circuits.set(request.server, { ...circuit, trial: { request, result } });
+    return result;
   }
 
   readonly intercept: Interceptor = async (attempt, next) => {
@@ -58,25 +69,58 @@ export class Breaker {
       this.record(attempt, !attempt.hasLeftOrigin && reply.status >= 500 && (!reply.refusal || reply.status === 503));
       return reply;
     } catch (error) {
-      if (!attempt.run.isOver && attempt.verdict !== 'final' && isTransient(error)) this.record(attempt, true);
+      if (!attempt.run.isOver && !attempt.isInvalid && isTransient(error)) this.record(attempt, true);
       throw error;
     }
   };
 
-  private record(attempt: Attempt, failed: boolean): void {
-    const { server } = attempt.request;
-    const circuit = this.circuits.get(server) ?? { failures: 0 };
+  private record(attempt: Attempt, hasFailed: boolean): void {
+    const { engine } = this;
+    const { request, run } = attempt;
+    const { server } = request;
+    const circuit = this.circuits.get(server) ?? { state: 'closed', failures: 0 };
     // Answers to requests from before it opened say nothing new.
-    if (circuit.trialAt !== undefined && circuit.trial !== attempt.request) {
-      attempt.verdict = 'final';
-      return;
+    if (circuit.state === 'open' && engine.clock.toReal(run.startedAt) < circuit.trialAt)
+      return void (attempt.isCircuitOpen = !this.waitsOut(request, circuit));
+    if (!hasFailed) {
+      this.circuits.delete(server);
+      if (circuit.state === 'open') engine.update([this.holding(server)]);
+    } else if (circuit.state === 'closed' && circuit.failures + 1 < this.failures) {
+      this.circuits.set(server, { state: 'closed', failures: circuit.failures + 1 });
+    } else {
+      const now = engine.clock.realNow();
+      const open = {
+        state: 'open',
+        since: circuit.state === 'open' ? circuit.since : now,
+        trialAt: now + this.cooldown,
+      } as const;
+      this.circuits.set(server, open);
+      attempt.isCircuitOpen = !this.waitsOut(request, open);
+      const error = this.openError(server, this.cooldown);
+      engine.failWaiting(this.rejecting(server), error);
+      if (attempt.isCircuitOpen && request.retry.waitOut > 0) engine.failWaiting(this.holding(server), error);
     }
-    if (!failed) return void this.circuits.delete(server);
-    this.circuits.set(server, circuit);
-    if (++circuit.failures < this.failures) return;
-    circuit.trialAt = this.engine.clock.realNow() + this.cooldown;
-    attempt.verdict = 'final';
-    this.engine.failWaiting(this.scopeOf(server), this.openError(server, this.cooldown));
+  }
+
+  private waitsOut({ retry }: HttpRequest, { since }: OpenCircuit): boolean {
+    return this.engine.clock.realNow() - since < retry.waitOut;
+  }
+
+  /** When one of the calls that an open circuit holds may go as its trial. */
+  private trialAt(scope: Scope): number {
+    const circuit = this.circuits.get(scope.name!);
+    if (circuit?.state !== 'open') return -Infinity;
+    const { calls, unstarted, lastStartAt } = scope.usage(CALLS);
+    const trialAt = this.engine.clock.fromReal(circuit.trialAt);
+    return unstarted > 0 || (calls > 0 && lastStartAt >= trialAt) ? Infinity : trialAt;
+  }
+
+  private rejecting(server: string): Scope {
+    return this.engine.scope('circuit', server, { isLocal: true });
+  }
+
+  private holding(server: string): Scope {
+    return this.engine.scope('circuit', server, { isLocal: true, within: 'held' });
   }
 
   private openError(server: string, waitMs: number): CircuitOpenError {

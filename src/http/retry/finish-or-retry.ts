@@ -1,12 +1,15 @@
+import { askWhen } from '../../engine/index.js';
+import type { Miss } from '../../learning/retry.js';
+import { queueRetry } from '../../learning/queue-retry.js';
+import { waitOf } from '../../signals/verdict.js';
+import { type Attempt, untilAborted } from '../attempt.js';
+import type { HttpRequest, Reply } from '../messages.js';
+import type { RequestBuilder } from '../request/builder.js';
+import { discard } from '../response/body.js';
+import { deliver, untilDelivered } from '../response/deliver.js';
 import { errorOf } from '../response/failure.js';
 import { nextHop } from '../transport/redirects.js';
-import { type Attempt, untilAborted } from '../attempt.js';
-import type { RequestBuilder } from '../request/builder.js';
-import type { HttpRequest, Refusal, Reply } from '../messages.js';
-import { deliver, untilDelivered } from '../response/deliver.js';
-import { discard } from '../response/body.js';
 import { isIdempotent, isSafe } from './methods.js';
-import { MOST_REFUSALS, askWhen, backoff } from '../../engine/index.js';
 import { isTransient, isTransientStatus } from './transient.js';
 
 /**
@@ -23,55 +26,25 @@ export async function finishOrRetry(
   try {
     reply = await next();
   } catch (error) {
-    const isWorthIt = (): boolean => attempt.verdict !== 'final' && isTransient(error) && isSafeToRepeat(request);
-    if (!hasAttemptLeft(attempt) || !(askWhen(request.retry, error) ?? isWorthIt())) throw error;
-    return retry(attempt, error, undefined);
+    const isRetryable = !attempt.isInvalid && isTransient(error) && isSafeToRepeat(request);
+    if (retry(attempt, isRetryable, undefined, () => error)) return undefined;
+    throw error;
   }
 
   if (attempt.delivery) return untilDelivered(attempt);
-  const isUnwanted = run.future.isDone();
-  if (!isUnwanted && reply.location !== undefined) {
+  if (run.future.isDone()) return discard(reply.response);
+  if (reply.location !== undefined) {
     // If the next hop times out, the caller has to know that the server took the write.
     if (!isSafe(request.method)) attempt.history.cause = errorOf(reply);
     return attempt.continueAs(nextHop(reply, reply.location, builder));
   }
-  if (
-    !isUnwanted &&
-    attempt.verdict !== 'again' &&
-    !(hasAttemptLeft(attempt, reply.refusal) && deservesRetry(attempt, reply))
-  ) {
-    if (request.holdsBody) return (deliver(attempt, reply), untilDelivered(attempt));
-    const result = request.finish(reply);
-    // A schema may take its time, and is part of the attempt.
-    return result instanceof Promise ? untilAborted(run, result) : result;
-  }
-  discard(reply.response);
-  if (!isUnwanted) retry(attempt, errorOf(reply), reply.refusal);
-  return undefined;
-}
-
-function deservesRetry({ verdict }: Attempt, reply: Reply): boolean {
-  const { request, status, refusal } = reply;
-  const word = request.retry.when && (status >= 400 || refusal) ? askWhen(request.retry, errorOf(reply)) : undefined;
-  if (word !== undefined || verdict === 'final') return word ?? false;
-  if (!refusal) return isTransientStatus(status) && isSafeToRepeat(request);
-  if (refusal.isStated && refusal.waitMs > request.retry.maxRetryAfter) return false;
-  // A 503 may come from a proxy whose server did the work, even if it names a wait.
-  return status !== 503 || isSafeToRepeat(request);
-}
-
-function hasAttemptLeft(attempt: Attempt, refusal?: Refusal): boolean {
-  const { request, history, run, engine } = attempt;
-  const mayGoOn = !run.future.isDone() && !engine.isClosed;
-  return (
-    mayGoOn && canBeSentAgain(attempt) && (isFree(attempt, refusal) || history.failures + 1 < request.retry.attempts)
-  );
-}
-
-/** Whether another attempt is owed to the call, and so is not counted. */
-function isFree({ request, history, verdict }: Attempt, refusal: Refusal | undefined): boolean {
-  if (verdict === 'again') return true;
-  return refusal?.isBlameless === true && !request.retry.countsRefusals && history.refusals < MOST_REFUSALS;
+  const isFailure = reply.status >= 400 || reply.refusal !== undefined;
+  const waitMs = reply.refusal && reply.verdict && waitOf(reply.verdict);
+  if (isFailure && retry(attempt, isRetryable(reply), waitMs, () => errorOf(reply))) return discard(reply.response);
+  if (request.holdsBody) return (deliver(attempt, reply), untilDelivered(attempt));
+  const result = request.finish(reply);
+  // A schema may take its time, and is part of the attempt.
+  return result instanceof Promise ? untilAborted(run, result) : result;
 }
 
 /** Behind a redirect that the platform hid, a refusal concerns the last hop, and the first may have been applied. */
@@ -79,14 +52,24 @@ export function canBeSentAgain({ request, wasRedirected }: Attempt): boolean {
   return request.isReplayable && (!wasRedirected || isSafe(request.method));
 }
 
-function retry(attempt: Attempt, error: unknown, refusal: Refusal | undefined): void {
-  const { request, run, history, verdict } = attempt;
-  if (!isFree(attempt, refusal)) history.failures++;
-  history.cause = error;
-  // After a 401 the renewal is the wait.
-  const delayMs = verdict === 'again' ? 0 : (refusal?.delayMs ?? backoff(request.retry, history.failures));
-  run.report('retry', { attempt: ++history.retries, delayMs: Math.max(delayMs, refusal?.waitMs ?? 0), error });
-  run.retry(delayMs);
+function isRetryable({ request, status, verdict }: Reply): boolean {
+  if (verdict?.shouldRetry !== undefined) return verdict.shouldRetry;
+  if (verdict?.refused) return !verdict.mayHaveActed || isSafeToRepeat(request);
+  return isTransientStatus(status) && isSafeToRepeat(request);
+}
+
+/** Returns whether the call was queued again. */
+function retry(attempt: Attempt, isRetryable: boolean, waitMs: number | undefined, errorOf: () => unknown): boolean {
+  const { request, run, engine, history, setback, hasNewToken = false } = attempt;
+  if (run.future.isDone() || engine.isClosed || !canBeSentAgain(attempt)) return false;
+  const miss: Miss = {
+    isRetryable: isRetryable && !attempt.isCircuitOpen,
+    overruled: hasNewToken || (request.retry.when && askWhen(request.retry, errorOf())),
+    isOwed: hasNewToken,
+    waitMs,
+    setback,
+  };
+  return queueRetry(run, miss, history, request.retry, () => (history.cause = errorOf()));
 }
 
 function isSafeToRepeat({ method, headers }: HttpRequest): boolean {

@@ -64,7 +64,7 @@ async function transmit(attempt: Attempt, transport: Sender, signal: AbortSignal
   try {
     response = await transport(url.href, init, request.source);
   } catch (error) {
-    if (isInvalidRequest(error, url, init)) attempt.verdict = 'final';
+    if (isInvalidRequest(error, url, init)) attempt.isInvalid = true;
     throw error;
   }
   const fault = faultOf(response);
@@ -102,8 +102,7 @@ function faultOf(response: Response): string | undefined {
   return response.bodyUsed ? 'one that was read already: make a new one for each request' : undefined;
 }
 
-/** For a fault on our side, which another attempt would only meet again. */
 function giveUp(attempt: Attempt, error: unknown): never {
-  attempt.verdict = 'final';
+  attempt.isInvalid = true;
   throw error;
 }

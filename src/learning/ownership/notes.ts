@@ -1,24 +1,25 @@
 import type { Scope, Sharing } from '../../engine/index.js';
 import { cleanQuota } from '../../signals/sanitise.js';
-import type { Quota } from '../../signals/types.js';
+import type { ReportedQuota } from '../../signals/types.js';
 import type { Owners } from './owners.js';
-import type { ShapeSummary } from '../quota/shape.js';
-import { type Quotas, type Share, type Shares, idOf } from './quotas.js';
-import type { Route } from './route.js';
+import type { QuotaSummary } from '../quota/shared-quota.js';
+import { type Quotas, type OwnedQuota, type OwnedQuotas, idOf } from './quotas.js';
+import type { RouteQuotas } from './route-quotas.js';
 
 /** A note lasts this long, or for the longest window in it. */
 const SHORTEST_LIFE_MS = 600_000;
 
-interface NotedShare {
-  readonly quota: Quota;
+interface NotedQuota {
+  readonly quota: ReportedQuota;
+  /** Its group. */
   readonly family: readonly [scopeKey: string, name: string];
-  readonly shape: ShapeSummary;
+  readonly shape: QuotaSummary;
 }
 
-/** The stored form of what is known at one scope: the quotas of its route, and those presumed of its families. */
+/** The stored form of what is known at one scope: the quotas of its route, and those presumed of its groups. */
 interface Note {
-  readonly route?: readonly NotedShare[];
-  readonly presumed: readonly (readonly [family: string, shares: readonly NotedShare[]])[];
+  readonly route?: readonly NotedQuota[];
+  readonly presumed: readonly (readonly [group: string, owned: readonly NotedQuota[]])[];
 }
 
 /** Tells the other handlers on a store which quotas a route spends, so that a new one need not send to find out. */
@@ -32,11 +33,11 @@ export class Notes {
   ) {}
 
   /** After a response of `route`. */
-  post(route: Route, owners: Owners): void {
+  post(route: RouteQuotas, owners: Owners): void {
     for (const scope of new Set([owners.route, ...owners.named, owners.widest])) {
       const own = scope === owners.route ? this.noted(route.known) : undefined;
-      const presumed = [...this.quotas.presumedAt(scope)].map(([name, shares]) => [name, this.noted(shares)] as const);
-      const shapes = [own ?? [], ...presumed.map(([, shares]) => shares)].flat().map(({ shape }) => shape);
+      const presumed = [...this.quotas.presumedAt(scope)].map(([name, owned]) => [name, this.noted(owned)] as const);
+      const shapes = [own ?? [], ...presumed.map(([, owned]) => owned)].flat().map(({ shape }) => shape);
       if (shapes.length === 0 && (scope !== owners.widest || !this.hasSeenQuota)) continue;
       this.hasSeenQuota = true;
       const lifeMs = Math.max(SHORTEST_LIFE_MS, ...shapes.flatMap(({ statedMs, longestMs }) => [statedMs, longestMs]));
@@ -45,13 +46,13 @@ export class Notes {
   }
 
   /** What this handler has seen for itself stands. Returns whether the calls at `scope` have other quotas now. */
-  hear(text: string, scope: Scope, route: Route, owners: Owners): boolean {
+  hear(text: string, scope: Scope, route: RouteQuotas, owners: Owners): boolean {
     let isNews = false;
     try {
       const note = JSON.parse(text) as Note;
-      const shares = scope === owners.route && note.route && this.adopted(note.route, owners);
-      if (shares && !route.known) {
-        route.adopt(shares);
+      const owned = scope === owners.route && note.route && this.adopted(note.route, owners);
+      if (owned && !route.known) {
+        route.adopt(owned);
         isNews = true;
       }
       for (const [name, noted] of note.presumed) {
@@ -67,29 +68,34 @@ export class Notes {
     return isNews;
   }
 
-  private noted(shares: Shares | undefined): NotedShare[] {
-    return [...(shares?.values() ?? [])].map((share) => ({
-      quota: cleanQuota(share.first)!,
-      family: [share.family.scope.key, share.family.name],
-      shape: this.quotas.guardOf(share).summary,
+  private noted(owned: OwnedQuotas | undefined): NotedQuota[] {
+    return [...(owned?.values() ?? [])].map((one) => ({
+      quota: storable(one.first)!,
+      family: [one.group.scope.key, one.group.name],
+      shape: this.quotas.guardOf(one).shared!.summary,
     }));
   }
 
   /** Nothing, if a quota belongs to a scope that this call does not pass. */
-  private adopted(noted: readonly NotedShare[], { all }: Owners): Shares | undefined {
-    const shares = new Map<string, Share>();
+  private adopted(noted: readonly NotedQuota[], { all }: Owners): OwnedQuotas | undefined {
+    const owned = new Map<string, OwnedQuota>();
     for (const {
       quota,
       family: [key, name],
       shape,
     } of noted) {
-      const [first, scope] = [cleanQuota(quota), all.find((it) => it.key === key)];
+      const [first, scope] = [storable(quota), all.find((it) => it.key === key)];
       if (!first || !scope) return undefined;
-      const share = { first, family: { scope, name } };
-      this.quotas.guardOf(share).merge(shape);
-      shares.set(idOf(first), share);
+      const one = { first, group: { scope, name } };
+      this.quotas.guardOf(one).merge(shape);
+      owned.set(idOf(first), one);
       this.hasSeenQuota = true;
     }
-    return shares;
+    return owned;
   }
+}
+
+function storable(quota: ReportedQuota): ReportedQuota | undefined {
+  const clean = cleanQuota(quota);
+  return clean && typeof quota.partition === 'string' ? { ...clean, partition: quota.partition } : clean;
 }

@@ -1,12 +1,12 @@
 import type { Scope } from '../../engine/index.js';
 import type { ReportedQuota } from '../../signals/types.js';
 
-const NAMED_KINDS = ['endpoint', 'route', 'scope'];
 /** A given limit with this much headroom is still taken for the quota that the server reports. */
 const HEADROOM = 2;
 
-/** The scopes of one request that can own a quota or a refusal. */
+/** The scopes of one request that can own a quota or a refusal, by their roles. */
 export interface Owners {
+  /** The narrowest: the request's path, or else the operation or exempt route that stands for itself. */
   readonly route: Scope;
   /** The routes and keys that the user has named, from narrow to wide. */
   readonly named: readonly Scope[];
@@ -16,47 +16,55 @@ export interface Owners {
 }
 
 /** The calls that may have a quota in common: a name for them, and a scope that they all pass. */
-export interface Family {
+export interface Group {
   readonly scope: Scope;
   readonly name: string;
 }
 
 export function namedAmong(scopes: readonly Scope[]): Scope[] {
-  return scopes.filter(({ role }) => NAMED_KINDS.includes(role));
+  return scopes.filter(({ role }) => role === 'endpoint' || role === 'route' || role === 'scope');
 }
 
-/** @param all - The scopes of a request, its route first. */
 export function ownersOf(all: readonly Scope[]): Owners {
-  return { route: all[0]!, named: namedAmong(all), widest: all.find(({ role }) => role === 'server') ?? all[0]!, all };
+  const named = namedAmong(all);
+  const route = all.find(({ role }) => role === 'path') ?? named[0]!;
+  return { route, named, widest: all.find(({ role }) => role === 'server') ?? route, all };
 }
 
-export function hasGivenRate(scopes: readonly Scope[]): boolean {
-  return scopes.some(({ given }) => given.some(({ kind }) => kind !== 'concurrent'));
+/** The scopes that a refusal can be blamed on, from narrow to wide, given how far the server says that it reaches. */
+export function suspectsOf({ route, named, widest }: Owners, reach?: ReportedQuota['scope']): Scope[] {
+  if (reach === 'global') return [widest];
+  if (reach === 'route') return [named[0] ?? route];
+  const keys = named.filter(({ role }) => role === 'scope');
+  // The user's word on what a route is outranks the shape of a path, unless it would hold other keys' calls.
+  const narrowest = keys.length > 0 ? route : (named[0] ?? route);
+  return widest === route ? [route] : [narrowest, ...keys, widest];
 }
 
 /** The calls to the origin that pass all of `scopes`. */
-export function familyOf({ widest }: Owners, scopes: readonly Scope[]): Family {
+export function groupOf({ widest }: Owners, scopes: readonly Scope[]): Group {
   return { scope: scopes[0] ?? widest, name: JSON.stringify([widest, ...scopes].map(({ key }) => key)) };
 }
 
-/** A named scope without a rate is there to have its own learned. */
-export function usualFamily(owners: Owners): Family {
-  return familyOf(
+/** A named scope without a rate is there to have its own learned. Otherwise a key is the narrowest likely owner. */
+export function usualGroup(owners: Owners): Group {
+  const unrated = owners.named.filter(({ given }) => given.every(({ kind }) => kind === 'concurrent'));
+  return groupOf(
     owners,
-    owners.named.filter((scope) => !hasGivenRate([scope])),
+    unrated.length > 0 ? unrated : owners.named.filter(({ role }) => role === 'scope').slice(0, 1),
   );
 }
 
 /** Every call to the origin, whatever its scopes. */
-export function globalFamily({ widest }: Owners): Family {
+export function globalGroup({ widest }: Owners): Group {
   return { scope: widest, name: `all of ${widest.key}` };
 }
 
-/** The family that a quota belongs to by its own word or by its size, if either tells. */
-export function statedFamily(quota: ReportedQuota, owners: Owners): Family | undefined {
-  if (quota.scope === 'global') return globalFamily(owners);
+/** The group that a quota belongs to by its own word or by its size, if either tells. */
+export function statedGroup(quota: ReportedQuota, owners: Owners): Group | undefined {
+  if (quota.scope === 'global') return globalGroup(owners);
   const owner = quota.scope === 'route' ? (owners.named[0] ?? owners.route) : nearestInSize(quota, owners);
-  return owner && familyOf(owners, [owner]);
+  return owner && groupOf(owners, [owner]);
 }
 
 /** The named scope whose given limit is about the quota's size, unless the handler's own is nearer. */

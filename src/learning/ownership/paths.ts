@@ -1,6 +1,6 @@
 /** A number, a code, an address or a long token. One digit after letters is more often a version, as in `v2`. */
 const ID = /^\d|\d.*\d|[%@]|.{32}/;
-const MOST_NAMES_PER_PLACE = 16;
+const MOST_NAMES_PER_PLACE = 64;
 const MOST_NAMES = 500;
 const DEEPEST = 10;
 

@@ -1,29 +1,28 @@
 import type { Engine, Scope } from '../../engine/index.js';
 import type { ReportedQuota } from '../../signals/types.js';
-import type { Family } from './owners.js';
+import type { Group } from './owners.js';
 import { QuotaGuard } from '../quota/guard.js';
 
 /** A quota, and the calls that share it. It names a scope, and outlives that scope's being forgotten. */
-export interface Share {
+export interface OwnedQuota {
   readonly first: ReportedQuota;
-  readonly family: Family;
+  readonly group: Group;
 }
 
 /** By the id of the quota. */
-export type Shares = ReadonlyMap<string, Share>;
+export type OwnedQuotas = ReadonlyMap<string, OwnedQuota>;
 
-export function idOf({ name = '', limit }: ReportedQuota): string {
-  return `${name}/${limit ?? ''}`;
-}
+/** A server that names a new quota in every response must not fill the memory. */
+export const MOST_QUOTAS = 16;
 
-export function isQuota({ role }: Scope): boolean {
-  return role === 'quota';
+export function idOf({ name = '', limit, partition }: ReportedQuota): string {
+  return `${name}/${limit ?? ''}${partition === undefined ? '' : `/${partition}`}`;
 }
 
 /** The guard of each quota, and the quotas that a new route is taken to share. Both are forgotten with their scopes. */
 export class Quotas {
   private guards = new WeakMap<Scope, QuotaGuard>();
-  private presumptions = new WeakMap<Scope, Map<string, Shares>>();
+  private presumptions = new WeakMap<Scope, Map<string, OwnedQuotas>>();
 
   /** @param remember - Keeps a new scope from being forgotten at once. */
   constructor(
@@ -31,8 +30,8 @@ export class Quotas {
     private readonly remember: (scope: Scope) => void,
   ) {}
 
-  guardOf({ first, family }: Share): QuotaGuard {
-    const scope = this.engine.scope('quota', family.scope.name, { within: `${idOf(first)} of ${family.name}` });
+  guardOf({ first, group }: OwnedQuota): QuotaGuard {
+    const scope = this.engine.scope('quota', group.scope.name, { within: `${idOf(first)} of ${group.name}` });
     let guard = this.guards.get(scope);
     if (!guard) {
       this.guards.set(scope, (guard = new QuotaGuard(scope, this.engine, first)));
@@ -42,18 +41,18 @@ export class Quotas {
     return guard;
   }
 
-  /** Nothing until a route of the family has answered. */
-  presumedOf({ scope, name }: Family): Shares | undefined {
+  /** Nothing until a route of the group has answered. */
+  presumedOf({ scope, name }: Group): OwnedQuotas | undefined {
     return this.presumptions.get(scope)?.get(name);
   }
 
-  /** All that is presumed of the families at one scope, by their names. */
-  presumedAt(scope: Scope): ReadonlyMap<string, Shares> {
+  /** All that is presumed of the groups at one scope, by their names. */
+  presumedAt(scope: Scope): ReadonlyMap<string, OwnedQuotas> {
     return this.presumptions.get(scope) ?? new Map();
   }
 
-  presume({ scope, name }: Family, shares: Shares): void {
-    this.presumptions.set(scope, (this.presumptions.get(scope) ?? new Map<string, Shares>()).set(name, shares));
+  presume({ scope, name }: Group, owned: OwnedQuotas): void {
+    this.presumptions.set(scope, (this.presumptions.get(scope) ?? new Map<string, OwnedQuotas>()).set(name, owned));
   }
 
   forget(): void {

@@ -1,82 +1,71 @@
-import type { Scope } from '../../engine/index.js';
 import { type Amounts, CALLS } from '../../limit/cost.js';
 
-/** The weight of the past in the mean, at each answer. */
+/** The weight of the past at each answer. */
 const MEMORY = 0.95;
 /** Calls in flight are taken to cost this much more than the mean, since nothing has told of them yet. */
 const MARGIN = 1.25;
-/** At most this share of a quota is left unspent because some calls have seemed to cost more than others. */
-const MOST_UNSPENT = 0.05;
+/** Before any cost has been measured, a call is taken to need at most this share of the quota. */
+const MOST_PRESUMED = 0.05;
+
+/** What some calls declare: an amount in the quota's unit, and the weight of those that name none. */
+export interface Declared {
+  readonly inUnit: number;
+  readonly byWeight: number;
+}
 
 /** What calls have been seen to take from a quota, for each unit that they declared. */
-class Ratio {
-  lowest = 1;
-  highest = 0;
-  taken = 0;
-  declared = 0;
+interface Ratio {
+  /** Of calls that went alone. Both drift towards the recent ones. */
+  readonly lowest: number;
+  readonly highest: number;
+  /** Sums in which the past fades. */
+  readonly taken: number;
+  readonly declared: number;
   /** The least that a reading has shown as used, which its own call cannot have exceeded. */
-  leastUsed = Infinity;
-
-  get isMeasured(): boolean {
-    return this.declared > 0;
-  }
-
-  get isAboveOne(): boolean {
-    return this.taken > MARGIN * this.declared;
-  }
-
-  /** What the next call is unlikely to exceed. */
-  get high(): number {
-    return Math.max(1, this.isMeasured ? Math.max(this.highest, this.taken / this.declared) : this.leastUsed);
-  }
+  readonly leastUsed: number;
 }
+
+const UNMEASURED: Ratio = { lowest: 1, highest: 0, taken: 0, declared: 0, leastUsed: Infinity };
 
 /**
  * What calls cost in one quota's unit. While the readings agree, that is what they declare. Otherwise, and for calls
  * that declare nothing in that unit, it is what such calls have been seen to take.
  */
 export class Costs {
-  private readonly ratios = new Map<boolean, Ratio>();
+  private readonly ratios: { inUnit?: Ratio; byWeight?: Ratio } = {};
 
-  /** @param areExact - Whether the readings agree with what calls declare. */
   constructor(
-    private readonly scope: Scope,
     private readonly part: string,
     private readonly size: number | undefined,
-    private readonly areExact: () => boolean,
   ) {}
 
+  /** Whether calls take clearly more than they declare. */
   get exceedDeclared(): boolean {
-    return this.ratios.get(true)?.isAboveOne ?? false;
+    const { taken, declared } = this.ratios.inUnit ?? UNMEASURED;
+    return taken > MARGIN * declared;
   }
 
-  /** A call without the quota's part declares its weight. */
-  declaredBy(amounts: Amounts): number {
-    return amounts.get(this.part) ?? amounts.get(CALLS)!;
+  declaredBy(amounts: Amounts): Declared {
+    const inUnit = amounts.get(this.part);
+    return inUnit === undefined ? { inUnit: 0, byWeight: amounts.get(CALLS)! } : { inUnit, byWeight: 0 };
   }
 
-  /** The cost of a call that goes alone, which may be a low estimate since its reading follows. */
-  alone(amounts: Amounts): number {
-    return this.declaredBy(amounts) * this.lowFactor(amounts.has(this.part));
+  /**
+   * For a call that goes alone, whose reading follows. Another client's spending looks like cost too, and must not keep
+   * a call from a quota that has room.
+   *
+   * @param isExact - Whether the readings agree with what calls declare.
+   */
+  low({ inUnit, byWeight }: Declared, isExact: boolean): number {
+    const ratio = this.ratios.byWeight;
+    const presumed = Math.max(1, Math.min(ratio?.leastUsed ?? 1, MOST_PRESUMED * (this.size ?? 0)));
+    const perUnit = isExact ? 1 : (this.ratios.inUnit?.lowest ?? 1);
+    return inUnit * perUnit + byWeight * (ratio && ratio.declared > 0 ? likelyMost(ratio) : presumed);
   }
 
-  amongOthers(amounts: Amounts): number {
-    return this.declaredBy(amounts) * this.highFactor(amounts.has(this.part));
-  }
-
-  /** As `amongOthers` if such calls have cost more than they declared, and otherwise 0. */
-  surprise(amounts: Amounts): number {
-    return this.ratioOf(amounts.has(this.part))?.isAboveOne ? this.amongOthers(amounts) : 0;
-  }
-
-  inFlight(): number {
-    const [own, all] = [this.scope.usage(this.part), this.scope.usage(CALLS)];
-    return own.unfinished * this.highFactor(true) + (all.calls - own.calls) * this.highFactor(false);
-  }
-
-  waiting(): number {
-    const [own, all] = [this.scope.usage(this.part), this.scope.usage(CALLS)];
-    return own.waitingAmount * this.lowFactor(true) + (all.waitingCalls - own.waitingCalls) * this.lowFactor(false);
+  /** For calls that are in flight together. */
+  high({ inUnit, byWeight }: Declared, isExact: boolean): number {
+    return inUnit * (isExact ? 1 : withMargin(this.ratios.inUnit)) + byWeight * withMargin(this.ratios.byWeight);
   }
 
   /**
@@ -84,37 +73,26 @@ export class Costs {
    * @param wasAlone - Whether no other call of ours was in flight, so that `taken` is this one's and not a share.
    */
   measure(amounts: Amounts, remaining: number, taken: number | undefined, wasAlone: boolean): void {
-    const [isDeclared, declared] = [amounts.has(this.part), this.declaredBy(amounts)];
+    const kind = amounts.has(this.part) ? 'inUnit' : 'byWeight';
+    const declared = this.declaredBy(amounts)[kind];
     if (declared === 0) return;
-    const ratio = this.ratios.get(isDeclared) ?? new Ratio();
+    const ratio = { ...(this.ratios[kind] ?? UNMEASURED) };
+    this.ratios[kind] = ratio;
     ratio.leastUsed = Math.min(ratio.leastUsed, ((this.size ?? remaining) - remaining) / declared || 1);
-    this.ratios.set(isDeclared, ratio);
     if (taken === undefined) return;
     if (wasAlone) {
-      ratio.lowest = Math.max(1, Math.min(taken / declared, ratio.highest > 0 ? ratio.lowest : Infinity));
+      ratio.lowest = Math.max(1, Math.min(taken / declared, ratio.highest > 0 ? ratio.lowest / MEMORY : Infinity));
       ratio.highest = Math.max(taken / declared, MEMORY * ratio.highest);
     }
-    // One answer may show what a whole burst took. That must not fade while the rest, which show nothing new, come in.
-    const memory = taken > 0 ? MEMORY : 1;
-    ratio.taken = memory * ratio.taken + taken;
-    ratio.declared = memory * ratio.declared + declared;
+    ratio.taken = MEMORY * ratio.taken + taken;
+    ratio.declared = MEMORY * ratio.declared + declared;
   }
+}
 
-  private ratioOf(isDeclared: boolean): Ratio | undefined {
-    return isDeclared && this.areExact() ? undefined : this.ratios.get(isDeclared);
-  }
+function likelyMost({ highest, taken, declared, leastUsed }: Ratio): number {
+  return Math.max(1, declared > 0 ? Math.max(highest, taken / declared) : leastUsed);
+}
 
-  private highFactor(isDeclared: boolean): number {
-    const ratio = this.ratioOf(isDeclared);
-    return ratio ? Math.max(ratio.high, (MARGIN * ratio.taken) / (ratio.declared || 1)) : 1;
-  }
-
-  /** Another client's spending looks like cost too, and must not keep a call from a quota that has room. */
-  private lowFactor(isDeclared: boolean): number {
-    const ratio = this.ratioOf(isDeclared);
-    if (!ratio) return 1;
-    const cautious = Math.max(1, Math.min(ratio.high, MOST_UNSPENT * (this.size ?? 0)));
-    if (!isDeclared) return ratio.isMeasured ? ratio.high : cautious;
-    return ratio.isMeasured ? Math.max(ratio.lowest, this.part === CALLS ? cautious : 1) : 1;
-  }
+function withMargin(ratio: Ratio | undefined): number {
+  return ratio ? Math.max(likelyMost(ratio), (MARGIN * ratio.taken) / (ratio.declared || 1)) : 1;
 }

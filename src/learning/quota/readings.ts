@@ -1,17 +1,21 @@
-import type { Exchange } from '../sample.js';
-
 /** What one response said was left of a quota. Its times are real, so they pass while the machine sleeps. */
 export interface Reading {
   readonly remaining: number;
   readonly isRefused: boolean;
   readonly sentAt: number;
   readonly stampedAt: number;
+  readonly answeredAt: number;
   /** From the stamp to the reset. */
   readonly resetMs: number;
   /** The reset on the server's clock, if it came as a point in time. */
   readonly resetEpoch: number | undefined;
+  /** Whether the server named the reset. Otherwise it is a guess. */
+  readonly isResetNamed: boolean;
+  /** As in `Sample`. */
+  readonly sentAfter: number;
   readonly answeredAs: number;
-  readonly route: object;
+  /** Stands for the route or scope whose request it answered. */
+  readonly source: unknown;
 }
 
 /**
@@ -34,12 +38,13 @@ export class Readings {
   }
 
   /** Whether the request was sent after all that is known here. */
-  isOverruledBy({ sentAfter }: Exchange): boolean {
+  isOverruledBy({ sentAfter }: Pick<Reading, 'sentAfter'>): boolean {
     return (this.readings.at(-1)?.answeredAs ?? 0) <= sentAfter;
   }
 
-  add(reading: Reading, sentAfter: number): void {
+  add(reading: Reading): void {
     const { readings } = this;
+    const { sentAfter } = reading;
     while (readings.length > 0 && readings[0]!.answeredAs <= sentAfter) readings.shift();
     for (
       let last = readings.at(-1);

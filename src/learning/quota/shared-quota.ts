@@ -2,18 +2,24 @@ import type { Engine, Scope, Sharing } from '../../engine/index.js';
 import { CALLS } from '../../limit/cost.js';
 import { Limit } from '../../limit/limit.js';
 import type { ReportedQuota } from '../../signals/types.js';
-import { type Exchange, ROUNDING_MS } from '../sample.js';
-import type { QuotaShape } from './shape.js';
+import { ROUNDING_MS, type Sample } from '../sample.js';
+import type { Allowance } from './allowance.js';
 import type { Reading } from './readings.js';
+import type { WindowSummary } from './window.js';
 
 /** By then the first calls of a burst have left a window that is a second shorter. */
 const TRIAL_MARGIN_MS = 150;
+
+/** What one handler tells another of a quota. The names are part of the stored format. */
+export type QuotaSummary = WindowSummary & Readonly<Record<'refillRate' | 'mostLeft', number>>;
 
 /** One quota as the store counts it for all handlers: a `Limit` of its size and window, corrected by every reading. */
 export class SharedQuota {
   /** Whether the calls of all handlers accounted for the latest reading. */
   private isExplained = false;
   private limits: Limit[] = [];
+  /** Stands in for the size of a quota that states none. */
+  private mostLeft = 0;
   private readonly knownSince: number;
   /** By when the requests that other handlers sent before anyone knew of the quota are back, and so counted. */
   settledAt = -Infinity;
@@ -23,53 +29,66 @@ export class SharedQuota {
     private readonly engine: Engine,
     private readonly sharing: Sharing,
     private readonly first: ReportedQuota,
-    private readonly shape: QuotaShape,
+    private readonly allowance: Allowance,
   ) {
-    this.knownSince = engine.clock.now();
+    this.knownSince = engine.clock.realNow();
+  }
+
+  get summary(): QuotaSummary {
+    const { window, refill } = this.allowance;
+    return { ...window.summary, refillRate: refill.rate, mostLeft: this.mostLeft };
+  }
+
+  merge(other: QuotaSummary): void {
+    this.allowance.window.merge(other, this.engine.clock.realNow());
+    this.allowance.refill.merge(other.refillRate);
+    if (other.mostLeft > this.mostLeft) this.mostLeft = other.mostLeft;
   }
 
   /** The first response to this handler has reported the quota. */
-  discovered({ sentAt, now }: Exchange): void {
-    if (sentAt < this.knownSince) this.settledAt = 2 * now - sentAt;
+  discovered({ sentAt, answeredAt }: Sample): void {
+    if (sentAt < this.knownSince) this.settledAt = 2 * answeredAt - sentAt;
   }
 
   /** Whether the store's count can be left to decide, where a handler's own would miss what the others spend. */
   get isTrusted(): boolean {
-    const { shape, first } = this;
+    const { first } = this;
+    const { window } = this.allowance;
     const isKnown =
-      this.limits[0]?.kind === 'window' && shape.windowMs > 0 && (!first.limit || shape.perWindow === first.limit);
+      this.limits[0]?.kind === 'window' && window.lengthMs > 0 && (!first.limit || window.perWindow === first.limit);
     return this.sharing.isShared && this.isExplained && isKnown;
   }
 
-  /** Brings the store up to date with the quota's shape, and with a reading if there is a new one. */
+  /** Brings the store up to date with the quota's window, and with a reading if there is a new one. */
   publish(reading?: Reading): void {
-    const { scope, engine, shape } = this;
-    if (reading && reading.remaining < Infinity) shape.mostLeft = Math.max(shape.mostLeft, reading.remaining + 1);
-    const size = this.first.limit ?? Math.floor(shape.mostLeft);
+    const { scope, engine } = this;
+    if (reading && reading.remaining < Infinity) this.mostLeft = Math.max(this.mostLeft, reading.remaining + 1);
+    const size = this.first.limit ?? Math.floor(this.mostLeft);
     if (size < 1) return;
     const part = this.first.of ?? CALLS;
     this.limits = this.limitsFor(size).map((limit) => (part === CALLS ? limit : limit.of(part)));
     if (!reading || reading.remaining === Infinity) return this.sharing.setQuota(scope, this.limits);
     const used = Math.max(0, size - reading.remaining);
-    const stampedAt = reading.stampedAt - engine.clock.toReal(0);
+    const stampedAt = engine.clock.fromReal(reading.stampedAt);
     this.sharing.setQuota(scope, this.limits, {
       used,
       usedBefore: reading.isRefused ? used : Math.max(0, used - 1),
-      sentAt: reading.sentAt - engine.clock.toReal(0),
+      sentAt: engine.clock.fromReal(reading.sentAt),
       stampedAt,
-      resetAt: stampedAt + reading.resetMs + shape.marginMs,
+      resetAt: stampedAt + reading.resetMs + this.allowance.window.marginMs,
       checked: (isExplained) => engine.update([scope], () => (this.isExplained = isExplained)),
     });
   }
 
   private limitsFor(size: number): Limit[] {
-    const { shape, first } = this;
-    const refillRate = first.refillPerSecond ? first.refillPerSecond / 1000 : shape.refillRate;
+    const { first } = this;
+    const { window } = this.allowance;
+    const refillRate = first.refillPerSecond ? first.refillPerSecond / 1000 : this.allowance.refill.rate;
     // Rounded, since handlers count together only under the very same limit.
     if (refillRate > 0) return [Limit.bucket(size, Number((size / refillRate).toPrecision(3)))];
-    const windowMs = Math.max(1, shape.statedMs ?? Math.max(ROUNDING_MS, Math.ceil(shape.windowMs / 100) * 100));
+    const windowMs = Math.max(1, window.statedMs ?? Math.max(ROUNDING_MS, Math.ceil(window.lengthMs / 100) * 100));
     const limit = new Limit(size, windowMs);
-    // The trial of `QuotaShape.trialAt`, for whichever handler has the window's last call.
-    return shape.isWorthATrial ? [limit, new Limit(size - 1, windowMs - ROUNDING_MS + TRIAL_MARGIN_MS)] : [limit];
+    // The trial of `QuotaWindow.trialAt`, for whichever handler has the window's last call.
+    return window.isWorthATrial ? [limit, new Limit(size - 1, windowMs - ROUNDING_MS + TRIAL_MARGIN_MS)] : [limit];
   }
 }

@@ -1,0 +1,48 @@
+import type { Scope } from '../../engine/index.js';
+import { type Amounts, CALLS, isConcurrent } from '../../limit/cost.js';
+import { headStartOf } from './head-start.js';
+import { OPEN, type Prior } from './width.js';
+
+/** In flight before an operation's first answer, where limits are given but a narrower one is still to be learned. */
+const FIRST_BURST = 20;
+/** In flight at first across scopes whose given rates each cover only their own calls. */
+const ACROSS_SCOPES = 8;
+
+/** What a scope's own answers have shown. */
+export interface Experience {
+  readonly hasServed: boolean;
+  /** Whether one has reported a quota. */
+  readonly isTold: boolean;
+}
+
+/**
+ * How the requests of a scope start.
+ *
+ * @param scopes - All that the request passes.
+ * @param tellsAll - Whether the server's quotas are known to be all its limits.
+ */
+export function requestPrior(
+  scope: Scope,
+  { hasServed, isTold }: Experience,
+  amounts: Amounts,
+  scopes: readonly Scope[],
+  tellsAll: boolean,
+): Prior {
+  const { role, given } = scope;
+  if (role === 'quota' || (tellsAll && isTold)) return OPEN;
+  const startsSlowly = role === 'path' || role === 'server' || (tellsAll && role === 'endpoint');
+  // A rate that is given for wider scopes does not tell how fast one may start that has its own still to learn.
+  const isUnknown = !startsSlowly && given.length === 0 && !hasServed && !tellsAll;
+  if (!startsSlowly && !isUnknown) return OPEN;
+
+  const { calls } = scope.usage(CALLS);
+  const all = scopes.flatMap((it) => it.given);
+  // A narrower scope's limits cover this one only while all its calls are in that scope.
+  const covering = role === 'server' ? scopes.flatMap((it) => (it.usage(CALLS).calls >= calls ? it.given : [])) : all;
+  let width = Math.max(headStartOf(covering, amounts), Math.min(ACROSS_SCOPES, headStartOf(all, amounts)));
+  if (isUnknown) return width > 0 ? { width: 1, isCapped: false, inSilence: 'slowing' } : OPEN;
+  if (role === 'endpoint' && !hasServed) width = Math.min(width, FIRST_BURST);
+  const isBounded = isTold || (all.length > 0 && role !== 'endpoint');
+  const unbounded = role === 'server' && !tellsAll ? 'steady' : 'slowing';
+  return { width, isCapped: covering.some(isConcurrent), inSilence: isBounded ? 'quick' : unbounded };
+}

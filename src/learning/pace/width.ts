@@ -1,0 +1,84 @@
+import { type Departure, type Load, type Sample, afterLastStart, tripOf } from '../sample.js';
+
+/** The calls in flight double with each round trip up to this many, and then grow slowly. */
+export const SLOW_START_WIDTH = 24;
+/** A refusal comes quickly, so a call that is still unanswered after this long is likely being served. */
+export const SILENCE_MS = 1000;
+/** Timers cannot space calls out any finer. */
+const SHORTEST_GAP_MS = 2;
+
+/** What is known of a scope's width before its own calls have shown anything. */
+export interface Prior {
+  readonly width: number;
+  /** Whether a given cap on calls in flight takes over once the first call has been answered or has had a second. */
+  readonly isCapped: boolean;
+  /**
+   * How the width grows while no answer comes.
+   *
+   * - `slowing`: each further call waits longer than the last.
+   * - `steady`: by one each second.
+   * - `quick`: it doubles in under a second, since some limit is known to bound the calls.
+   */
+  readonly inSilence: 'slowing' | 'steady' | 'quick';
+}
+
+/** The prior of a scope that holds nothing until there has been trouble. */
+export const OPEN: Prior = { width: Infinity, isCapped: false, inSilence: 'quick' };
+
+/**
+ * How many calls may be in flight, as in TCP's slow start: one at first, and one more for each success. They are spread
+ * over a round trip, so that a refusal is back before many more have gone.
+ */
+export class Width {
+  private width = 1;
+  /** The width before the last trouble. Until it is regained, priors do not count. */
+  private formerWidth = 0;
+  /** Falls at once and rises slowly, so that it is near the quickest of recent round trips. */
+  private tripMs: number | undefined;
+  private firstSentAt = Infinity;
+
+  readyAt(load: Load, prior: Prior): number {
+    const { calls } = load;
+    const isRegaining = this.width < this.formerWidth;
+    const width = Math.floor(Math.max(this.width, isRegaining ? 0 : prior.width));
+    if (width === Infinity) return -Infinity;
+    const inSilence = isRegaining ? 'quick' : prior.inSilence;
+    const readyAt = calls < width ? this.spreadAt(load, width, inSilence) : this.silentAt(load, width, inSilence);
+    if (!prior.isCapped || isRegaining) return readyAt;
+    return this.tripMs === undefined ? Math.min(readyAt, this.firstSentAt + SILENCE_MS) : -Infinity;
+  }
+
+  sent({ sentAt }: Departure): void {
+    this.firstSentAt = Math.min(this.firstSentAt, sentAt);
+  }
+
+  served(sample: Sample, { calls, waitingCalls }: Load): void {
+    const tripMs = tripOf(sample);
+    this.tripMs = Math.min(tripMs, 0.95 * (this.tripMs ?? tripMs) + 0.05 * tripMs);
+    // The server has just served a call with this many beside it.
+    this.width = Math.max(this.width, Math.min(sample.inFlight + 1, calls));
+    // An error says less than a success, since the server may not have counted it.
+    if (this.width < Math.max(SLOW_START_WIDTH, this.formerWidth))
+      this.width += sample.outcome === 'served' || sample.hasReadings ? 1 : 0.5;
+    // One more each round trip, and an eighth more each second, but only while the width is what holds calls.
+    else if (waitingCalls > 0 && 2 * calls >= this.width) this.width += 1 / this.width + Math.min(0.5, tripMs / 8000);
+  }
+
+  /** @param turnedAway - How many calls the trouble met, which shows the width where a prior had opened it. */
+  restart(turnedAway: number): void {
+    this.formerWidth = Math.max(this.width, turnedAway);
+    this.width = 1;
+  }
+
+  private spreadAt(load: Load, width: number, inSilence: Prior['inSilence']): number {
+    const overMs = Math.min((this.tripMs ?? 0) / 1.5, inSilence === 'quick' ? SILENCE_MS : Infinity);
+    const gapMs = Math.floor(overMs / width);
+    return width === 1 || gapMs < SHORTEST_GAP_MS ? -Infinity : afterLastStart(load, gapMs);
+  }
+
+  private silentAt(load: Load, width: number, inSilence: Prior['inSilence']): number {
+    if (inSilence === 'quick') return afterLastStart(load, SILENCE_MS / load.calls);
+    if (inSilence === 'steady') return afterLastStart(load, SILENCE_MS);
+    return afterLastStart(load, Math.max(SILENCE_MS, 3 * (this.tripMs ?? 0)) * (load.calls - width + 1));
+  }
+}

@@ -1,0 +1,22 @@
+import type { RetryPolicy, Run } from '../engine/index.js';
+import { type Miss, type RetryState, decideRetry } from './retry.js';
+
+/** Queues a call again if the retry decision says so, and returns whether it did. */
+export function queueRetry(
+  run: Run,
+  miss: Miss,
+  call: RetryState,
+  policy: RetryPolicy,
+  errorOf: () => unknown,
+): boolean {
+  const retry = decideRetry(miss, call, policy);
+  if (!retry) return false;
+  const { setback } = miss;
+  if (retry.usesAttempt) call.attemptsUsed++;
+  const delayMs = Math.max(retry.delayMs, setback?.heldMs ?? 0);
+  run.report('retry', { attempt: ++call.retries, delayMs, error: errorOf() });
+  run.retry(retry.delayMs);
+  // A call that pays for its attempts keeps its turn.
+  if (!retry.usesAttempt) setback?.standAside?.();
+  return true;
+}

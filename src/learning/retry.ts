@@ -1,0 +1,84 @@
+import { type RetryPolicy, backoff } from '../engine/index.js';
+import type { Member } from './ownership/blame.js';
+import type { Outcome } from './sample.js';
+
+/** A call that is refused while others are served is not retried without end, nor long after the last of those. */
+const MOST_LONE_REFUSALS = 25;
+const LONE_PATIENCE_MS = 120_000;
+/** A scope had been serving if it served a call this long before its trouble. */
+const SERVING_MS = 600_000;
+
+/** What became of a call's earlier attempts. */
+export class RetryState implements Member {
+  readonly isNamed = false;
+  suspectSince: number | undefined;
+  /** Attempts that count against `retry.attempts`, and all that were followed by a retry. */
+  attemptsUsed = 0;
+  retries = 0;
+  /** How often it was turned away with no scope to blame. */
+  loneSetbacks = 0;
+}
+
+/** What followed from an attempt that was turned away. */
+export interface Setback {
+  readonly outcome: Outcome;
+  /** Whose fault it was: that of a scope, which is then held, of the call, or of neither as far as is known. */
+  readonly fault: 'scope' | 'call' | 'chance';
+  /** For how long the scope has been in trouble, and for how long it is now held. */
+  readonly troubledMs: number;
+  readonly heldMs: number;
+  /** Since the server last served any call. */
+  readonly unservedMs: number;
+  /** Whether other calls wait or run. */
+  readonly hasCompany: boolean;
+  /** Whether the handler sent it only to test its guess at when a quota resets. */
+  readonly wasTest?: boolean;
+  /** Set if the call, once it is queued again, should let others try first. */
+  readonly standAside?: (() => void) | undefined;
+}
+
+/** An attempt that did not succeed, as the retry decision sees it. */
+export interface Miss {
+  /** Whether such an attempt is made again by default, and what `retry.when` says to that. */
+  readonly isRetryable: boolean;
+  readonly overruled: boolean | undefined;
+  /** Whether the handler itself owes the call another attempt, as after a token has been renewed. */
+  readonly isOwed?: boolean;
+  /** The wait that the server named. */
+  readonly waitMs: number | undefined;
+  readonly setback: Setback | undefined;
+}
+
+export interface Retry {
+  /** How long the call waits by itself, beside any hold on its scope. */
+  readonly delayMs: number;
+  readonly usesAttempt: boolean;
+}
+
+/** The one decision whether a call is made again, for requests and tasks alike. */
+export function decideRetry(miss: Miss, state: Readonly<RetryState>, policy: RetryPolicy): Retry | undefined {
+  const { setback, waitMs = 0 } = miss;
+  if (!(miss.overruled ?? (miss.isRetryable && waitMs <= policy.maxRetryAfter))) return undefined;
+  const usesAttempt = !miss.isOwed && !(setback && isBlameless(setback, state, policy));
+  if (usesAttempt && state.attemptsUsed + 1 >= policy.attempts) return undefined;
+  return { delayMs: ownDelayOf(miss, state, policy), usesAttempt };
+}
+
+/** Whether the attempt was lost to the server's trouble, and so is not counted against the call. */
+function isBlameless(setback: Setback, { loneSetbacks }: Readonly<RetryState>, policy: RetryPolicy): boolean {
+  const { outcome, fault, troubledMs, unservedMs, hasCompany } = setback;
+  const isWaitedOut = troubledMs < policy.waitOut;
+  if (outcome !== 'refused') return isWaitedOut && (fault === 'scope' || (fault === 'chance' && outcome === 'down'));
+  if (setback.wasTest && policy.attempts > 1) return true;
+  if (policy.countsRefusals && !isWaitedOut) return false;
+  if (fault === 'call') return loneSetbacks < MOST_LONE_REFUSALS && (isWaitedOut || unservedMs <= LONE_PATIENCE_MS);
+  const isExpected = hasCompany || unservedMs - troubledMs <= SERVING_MS;
+  return isWaitedOut || (isExpected && troubledMs <= policy.maxRetryAfter);
+}
+
+function ownDelayOf({ setback, waitMs, isOwed }: Miss, state: Readonly<RetryState>, policy: RetryPolicy): number {
+  if (isOwed) return 0;
+  if (setback && setback.heldMs > 0) return waitMs !== undefined && waitMs > setback.heldMs ? waitMs : 0;
+  if (setback?.outcome === 'refused') return Math.max(waitMs ?? 0, backoff(policy, state.loneSetbacks + 1));
+  return waitMs ?? backoff(policy, state.attemptsUsed + 1);
+}

@@ -1,0 +1,16 @@
+import type { Run } from '../../engine/index.js';
+
+/** With more probes than this in one spell, the first have waited long enough. */
+const SEATS = 64;
+
+/** The calls whose probes have failed in a spell. They let others try first, in case the fault is their own. */
+export class Bench {
+  /** The one that tried longest ago is first. */
+  private runs: Run[] = [];
+
+  /** Once no other call is ready at `probeAt`, they line up again in their old places, one after another. */
+  add(run: Run, probeAt: number): void {
+    this.runs = [...this.runs.filter(({ id, future }) => id !== run.id && !future.isDone()), run].slice(-SEATS);
+    this.runs.forEach((benched, seat) => benched.postpone(probeAt + 1 + seat));
+  }
+}

@@ -1,0 +1,100 @@
+import { isObject } from '../support/checks.js';
+import { parseWait } from './duration.js';
+import { type Field, readFields } from './fields.js';
+import { parseDate } from './time.js';
+import { type Answer, type Verdict, judge } from './verdict.js';
+
+const MOST_OBJECTS = 32;
+const MOST_KEYS = 64;
+const LONGEST_JSON = 65_536;
+
+const STATUS_KEY = /^(?:http_?|response_?)?(?:status(?:_?code)?|code)$/i;
+const HEADERS_KEY = /^(?:http_?|response_?)?headers$/i;
+const BODY_KEY = /^(?:response_?|error_?)?(?:_?data|body|text|details|info|errors?)$/i;
+/** Where an error keeps the one that it wraps, or the response. Not the request, whose headers and body are ours. */
+const INNER_KEY = /^\$?(?:cause|reason|original|inner|metadata|res|\w*(?:err|error|errors|exception|response))$/i;
+/** These are often getters of a class, which no list of an object's own keys shows. */
+const USUAL_KEYS = ['name', 'message', 'code', 'status', 'statusCode', 'headers', 'response', 'cause', 'errors'];
+
+/** What an error that an SDK has thrown says. */
+export interface Thrown {
+  /** Unset if the error carries none, as when no answer came. */
+  readonly status: number | undefined;
+  readonly verdict: Verdict;
+}
+
+export function readThrown(error: unknown, epochNow: number): Thrown {
+  const { status, headers, body } = answerIn(error);
+  const now = parseDate(headers.get('date') ?? '') ?? epochNow;
+  const fields = readFields(headers);
+  // Without a status, only a code or a message can show a refusal, as with a 400.
+  const answer: Answer = { status: status ?? 400, headers, body, now };
+  return { status, verdict: judge(answer, fields, spentMsIn(fields, now)) };
+}
+
+/** Finds them by the names of their keys, in the error and in all that it wraps. The outermost counts. */
+function answerIn(error: unknown): { status: number | undefined; headers: Map<string, string>; body: object[] } {
+  let status: number | undefined;
+  const headers = new Map<string, string>();
+  const body: Record<string, unknown>[] = [];
+  // A Set's iterator also visits what is added on the way.
+  const objects = new Set([error].filter(isObject));
+  for (const object of objects) {
+    const part: Record<string, unknown> = {};
+    body.push(part);
+    for (const [key, value] of entriesOf(object)) {
+      if (STATUS_KEY.test(key) && /^[45]\d\d$/.test(isObject(value) ? '' : String(value))) status ??= Number(value);
+      if (HEADERS_KEY.test(key)) addHeaders(headers, value);
+      else if (!isObject(value)) part[key] = parsedIfJson(value);
+      else if (BODY_KEY.test(key)) part[key] = value;
+      // Of a list of attempts, the last is the one that counts.
+      const inner = INNER_KEY.test(key) && (Array.isArray(value) ? (value.at(-1) as unknown) : value);
+      if (isObject(inner) && objects.size < MOST_OBJECTS) objects.add(inner);
+    }
+  }
+  return { status, headers, body };
+}
+
+function entriesOf(object: Record<string, unknown>): [string, unknown][] {
+  const keys = new Set([...USUAL_KEYS, ...Object.getOwnPropertyNames(object).slice(0, MOST_KEYS)]);
+  keys.delete('stack');
+  return [...keys].flatMap((key): [string, unknown][] => {
+    try {
+      return object[key] === undefined || typeof object[key] === 'function' ? [] : [[key, object[key]]];
+    } catch {
+      // A getter that throws must not hide the error that it belongs to.
+      return [];
+    }
+  });
+}
+
+function addHeaders(headers: Map<string, string>, source: unknown): void {
+  if (!isObject(source)) return;
+  const entries = Symbol.iterator in source ? [...(source as Iterable<unknown>)] : Object.entries(source);
+  for (const [name, value] of entries.filter((entry) => Array.isArray(entry)) as unknown[][]) {
+    const key = String(name).toLowerCase();
+    if (!headers.has(key) && (!isObject(value) || Array.isArray(value))) headers.set(key, String(value));
+  }
+}
+
+/** Some SDKs keep the body as text, or put it at the end of their message. */
+function parsedIfJson(value: unknown): unknown {
+  if (typeof value !== 'string' || value.length > LONGEST_JSON || !value.trimEnd().endsWith('}')) return value;
+  try {
+    return JSON.parse(value.slice(value.indexOf('{')));
+  } catch {
+    return value;
+  }
+}
+
+/** As `spentMs` of `judge`. A `Throttle` counts no quotas, so it does without the readers that tell them apart. */
+function spentMsIn(fields: readonly Field[], now: number): number | undefined {
+  const resets = fields.flatMap(({ role, value, subject }) => {
+    if (role === 'limit')
+      return value.match(/(?<=\b(?:r|remaining)=0[;,] ?(?:t|resets?)=)\d+/g)?.map((it) => 1000 * +it) ?? [];
+    if (role !== 'remaining' || value.trim() !== '0') return [];
+    const reset = fields.find((it) => it.role === 'reset' && it.subject.every((word) => subject.includes(word)));
+    return (reset && parseWait(reset.value, now, reset.unit)?.ms) ?? 0;
+  });
+  return resets.length > 0 ? Math.max(...resets) : undefined;
+}
