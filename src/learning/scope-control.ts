@@ -121,7 +121,9 @@ export class ScopeControl implements Guard, Member {
     const { first, latest } = spell;
     this.suspectSince = this.benched = undefined;
     // A call was served well within the wait that was named for another, so that wait was not this scope's.
-    if (spell.blame !== 'own' && probe.sentAt < latest.answeredAt + (latest.waitMs ?? 0) - ROUNDING_MS) return;
+    const isAcquitted = spell.blame !== 'own' && probe.sentAt < latest.answeredAt + (latest.waitMs ?? 0) - ROUNDING_MS;
+    if (isAcquitted || (spell.blame !== 'own' && spell.rounds > 1)) this.evidence.tested(!isAcquitted, probe.sentAt);
+    if (isAcquitted) return;
     this.troubledUntil = probe.answeredAt;
     const wider = this.blamedWith;
     const wasWider = wider && (wider.trouble.spell !== undefined || wider.troubledUntil >= first.answeredAt);

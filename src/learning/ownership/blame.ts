@@ -1,5 +1,5 @@
 import type { Sample } from '../sample.js';
-import type { Blame } from '../trouble/trouble.js';
+import { type Blame, LONGEST_GUESS_MS } from '../trouble/trouble.js';
 
 /** Calls are refused together if fewer than this many are served between two of them. */
 const SERVED_BETWEEN = 10;
@@ -27,6 +27,8 @@ export class Evidence {
   private servedBetween = Infinity;
   /** The member for which the scope was last blamed. */
   private lastAccuser: Member | undefined;
+  /** When probes last showed that the members have a limit in common. */
+  private confirmedAt = -Infinity;
 
   served(sample: Sample): void {
     if (sample.sentAfter >= (this.lastServed?.sentAfter ?? 0)) this.lastServed = sample;
@@ -34,6 +36,11 @@ export class Evidence {
     if (sample.sentAt < this.rowSentAt) return;
     this.inARow.clear();
     this.rowSentAt = Infinity;
+  }
+
+  /** Probes have tested the guess that the scope was to blame. */
+  tested(wasRight: boolean, now: number): void {
+    this.confirmedAt = wasRight ? now : -Infinity;
   }
 
   /** Whether others were served after the member was turned away by itself, so that the fault is its own. */
@@ -65,10 +72,11 @@ export class Evidence {
   judgeScope(member: Member, sample: Sample, isLimited: boolean): Blame | undefined {
     const isSeveral = this.countInARow(member, sample) >= (sample.outcome === 'broken' ? MANY : 2);
     const isUntried = !this.lastServed && !member.isNamed && sample.outcome !== 'broken';
-    const isLikely = isLimited && member !== this.lastAccuser && (sample.waitMs ?? 0) <= SHORT_WAIT_MS;
+    const isConfirmed = sample.outcome === 'refused' && sample.answeredAt - this.confirmedAt < LONGEST_GUESS_MS;
+    const isLikely = member !== this.lastAccuser && (isConfirmed || (isLimited && (sample.waitMs ?? 0) <= SHORT_WAIT_MS));
     if (!isSeveral && !isUntried && !isLikely) return undefined;
     this.lastAccuser = member;
-    return isUntried ? 'untried' : 'inferred';
+    return isUntried || isConfirmed ? 'likely' : 'inferred';
   }
 
   private countInARow(member: Member, { sentAt }: Sample): number {

@@ -23,7 +23,10 @@ export function riseOf(level: Omit<Level, 'resetMs'>, earlier: Level, size = NaN
   if (!(rise >= 0) || level.isRefused || !isComparable) return undefined;
   const elapsedMs = level.stampedAt - earlier.sentAt;
   const mostRefilled = ((size - earlier.remaining || 0) * elapsedMs) / earlier.resetMs;
-  return elapsedMs < earlier.resetMs - ROUNDING_MS && rise > mostRefilled ? 'sure' : 'likely';
+  if (elapsedMs < earlier.resetMs - ROUNDING_MS) return rise > mostRefilled ? 'sure' : 'likely';
+  // A call that may have waited for the quota to refill is expected to find more.
+  const mayHaveWaited = earlier.remaining < size / 2 || level.sentAt - earlier.stampedAt >= earlier.resetMs / 2;
+  return mayHaveWaited ? undefined : 'likely';
 }
 
 /** Whether the scopes that report quotas of one name and size have one each, or draw on a single one. */
@@ -40,7 +43,7 @@ export class Pooling {
 
   /**
    * @param exceedsOwn - Whether more is used than the calls of the level's own scope can account for.
-   * @param mostSpent - What all our calls may have spent, for each request.
+   * @param inFlight - Our calls that may have been counted since, each at `cost`.
    */
   read(level: Level, exceedsOwn: boolean, inFlight: number, cost: number): void {
     const [latest] = this.references;

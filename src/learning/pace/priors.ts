@@ -5,8 +5,6 @@ import { OPEN, type Prior } from './width.js';
 
 /** In flight before an operation's first answer, where limits are given but a narrower one is still to be learned. */
 const FIRST_BURST = 20;
-/** In flight at first across scopes whose given rates each cover only their own calls. */
-const ACROSS_SCOPES = 8;
 
 /** What a scope's own answers have shown. */
 export interface Experience {
@@ -39,7 +37,7 @@ export function requestPrior(
   const all = scopes.flatMap((it) => it.given);
   // A narrower scope's limits cover this one only while all its calls are in that scope.
   const covering = role === 'server' ? scopes.flatMap((it) => (it.usage(CALLS).calls >= calls ? it.given : [])) : all;
-  let width = Math.max(headStartOf(covering, amounts), Math.min(ACROSS_SCOPES, headStartOf(all, amounts)));
+  let width = headStartOf(covering, amounts);
   if (isUnknown) return width > 0 ? { width: 1, isCapped: false, inSilence: 'slowing' } : OPEN;
   if (role === 'endpoint' && !hasServed) width = Math.min(width, FIRST_BURST);
   const isBounded = isTold || (all.length > 0 && role !== 'endpoint');

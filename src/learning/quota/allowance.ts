@@ -16,6 +16,9 @@ const LONGEST_GUESSED_WINDOW_MS = 600_000;
 /** A guessed reset that is nearer than this is not worth a refusal to test. */
 const SHORTEST_TESTED_MS = 120_000;
 
+/** Left in a bucket for a call that costs more than was guessed. It costs no pace, since the bucket refills all the same. */
+const RESERVE = 0.05;
+
 /** The calls that spend a quota. */
 export interface QuotaLoad extends Load {
   readonly inFlight: Declared;
@@ -139,7 +142,8 @@ export class Allowance {
     const lowest = this.lowest!;
     const [declared, isExact] = [costs.declaredBy(amounts), this.isExplained(now)];
     const own = load.calls === 0 ? costs.low(declared, isExact) : costs.high(declared, isExact);
-    const needed = costs.high(load.inFlight, isExact) + own;
+    const reserve = readings.refillRate > 0 && costs.areGuessed(declared, isExact) ? RESERVE * (this.size ?? 0) : 0;
+    const needed = costs.high(load.inFlight, isExact) + own + reserve;
     const aloneAt = this.aloneAt(load);
     if (load.calls > 0 && needed > size) return Math.max(this.resetAt, aloneAt);
     if (needed <= lowest.remaining + TOLERANCE) {

@@ -45,6 +45,10 @@ export class Costs {
     return taken > MARGIN * declared;
   }
 
+  areGuessed({ byWeight }: Declared, isExact: boolean): boolean {
+    return byWeight > 0 || !isExact;
+  }
+
   declaredBy(amounts: Amounts): Declared {
     const inUnit = amounts.get(this.part);
     return inUnit === undefined ? { inUnit: 0, byWeight: amounts.get(CALLS)! } : { inUnit, byWeight: 0 };

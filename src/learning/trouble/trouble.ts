@@ -5,7 +5,7 @@ import { type Load, type Sample, afterLastStart, clamp, tripOf } from '../sample
 const GAP_SHARE = 1 / 3;
 /** A guess holds calls for a minute at most, or for this share of the time that it has held them. */
 const GUESS_SHARE = 1 / 10;
-const LONGEST_GUESS_MS = 60_000;
+export const LONGEST_GUESS_MS = 60_000;
 /** A backoff doubles up to this many times `baseDelay`. From there the gap grows with the spell. */
 const DOUBLES_UP_TO = 8;
 /** A spell that nobody has probed for this long says nothing of the present. */
@@ -17,10 +17,10 @@ const PROBE_TIMEOUT_MS = [1000, 30_000] as const;
  * Why a scope is blamed, which decides how far a wait that the server names applies to the scope.
  *
  * - `own`: the wait is the scope's.
- * - `untried`: the wait is that of a narrower scope, and this one has served nothing yet.
+ * - `likely`: the wait is that of a narrower scope, but this one has served nothing yet or has lately shown a limit.
  * - `inferred`: the wait is that of one of several narrower scopes that were turned away together.
  */
-export type Blame = 'own' | 'untried' | 'inferred';
+export type Blame = 'own' | 'likely' | 'inferred';
 
 /** From the first attempt that a scope is blamed for until a later one is served. */
 export interface Spell {
@@ -97,7 +97,7 @@ export class Trouble {
   /** An attempt that was in flight when the round began starts no new one, but its wait is kept to. */
   private straggled({ waitMs = 0, answeredAt }: Sample, blame: Blame): number {
     const { spell } = this;
-    const guessedMs = spell?.blame === 'untried' && spell.rounds === 1 ? Math.min(waitMs, LONGEST_GUESS_MS) : 0;
+    const guessedMs = spell?.blame === 'likely' && spell.rounds === 1 ? Math.min(waitMs, LONGEST_GUESS_MS) : 0;
     const holdMs = blame === 'own' ? waitMs : guessedMs;
     if (!spell) return holdMs;
     const until = Math.max(spell.until, answeredAt + holdMs);
@@ -128,7 +128,7 @@ function holdFor(
   // A short wait that has proved wrong round after round is not believed.
   const waitMs = Math.max(statedMs, leastMs, Math.min(grownMs, backoff(policy, rounds)));
   if (blame === 'own') return waitMs;
-  const isFirstGuess = blame === 'untried' && rounds === 1;
+  const isFirstGuess = blame === 'likely' && rounds === 1;
   return Math.min(waitMs, isFirstGuess ? LONGEST_GUESS_MS : Math.max(unstatedMs, GUESS_SHARE * ageMs));
 }
 
