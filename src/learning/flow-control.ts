@@ -75,26 +75,28 @@ export class FlowControl {
       return undefined;
     const controls = suspects.map((scope) => this.controlOf(scope));
     const isAtFault = controls[0]!.evidence.isAtFault(call);
-    const blamed = this.judge(sample, controls, call);
-    const held = [...blamed.keys()];
-    const wasProbe = held.some(({ trouble }) => trouble.spell && trouble.isNews(sample));
+    // A call that is at fault says nothing of its scopes. It is still not charged for a spell that they are in.
+    const blamed = isAtFault ? new Map<ScopeControl, Blame>() : this.judge(sample, controls, call);
+    const troubled = isAtFault ? controls.filter(({ trouble }) => trouble.spell) : [...blamed.keys()];
+    const wasProbe = !isAtFault && troubled.some(({ trouble }) => trouble.spell && trouble.isNews(sample));
     const heldMs = this.hold(sample, blamed, policy);
 
-    if (held.length === 0) call.loneSetbacks++;
+    const isAlone = troubled.length === 0;
+    if (isAlone) call.loneSetbacks++;
     // A refusal stays the call's fault once it has been. A failure is so only if others were served since its last.
-    if ((held.length === 0 || wasProbe) && !(isAtFault && outcome === 'refused')) call.suspectSince = sample.answeredAs;
+    if (isAtFault ? outcome !== 'refused' : isAlone || wasProbe) call.suspectSince = sample.answeredAs;
     const { scope, evidence } = controls.at(-1)!;
     const hasCompany = scope.usage(CALLS).calls + scope.usage(CALLS).waitingCalls > 1;
-    const standsAside = (wasProbe || isAtFault) && hasCompany && heldMs > 0;
+    const standsAside = wasProbe && hasCompany && heldMs > 0;
     const loneFault = isAtFault ? 'call' : 'chance';
     return {
       outcome,
-      fault: held.length > 0 ? 'scope' : loneFault,
-      troubledMs: Math.max(0, ...held.map((control) => control.troubledMs(answeredAt))),
+      fault: isAlone ? loneFault : 'scope',
+      troubledMs: Math.max(0, ...troubled.map((control) => control.troubledMs(answeredAt))),
       heldMs,
       unservedMs: answeredAt - (evidence.lastServed?.answeredAt ?? -Infinity),
       hasCompany,
-      standAside: standsAside ? () => held[0]!.bench(run, answeredAt + heldMs) : undefined,
+      standAside: standsAside ? () => troubled[0]!.bench(run, answeredAt + heldMs) : undefined,
     };
   }
 
@@ -114,7 +116,7 @@ export class FlowControl {
     let member: Member = call;
     for (const control of controls) {
       const { evidence, trouble } = control;
-      const isLimited = sample.outcome === 'refused' && control.hasPace(sample.answeredAt);
+      const isLimited = sample.outcome === 'refused' && control.expectsRefusal(sample.answeredAt);
       let blame: Blame | undefined;
       if (member === call) {
         blame = evidence.judgeCall(call, sample, isLimited || (this.isAdaptive && sample.outcome === 'refused'));

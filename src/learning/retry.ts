@@ -79,6 +79,6 @@ function isBlameless(setback: Setback, { loneSetbacks }: Readonly<RetryState>, p
 function ownDelayOf({ setback, waitMs, isOwed }: Miss, state: Readonly<RetryState>, policy: RetryPolicy): number {
   if (isOwed) return 0;
   if (setback && setback.heldMs > 0) return waitMs !== undefined && waitMs > setback.heldMs ? waitMs : 0;
-  if (setback?.outcome === 'refused') return Math.max(waitMs ?? 0, backoff(policy, state.loneSetbacks + 1));
+  if (setback?.outcome === 'refused') return Math.max(waitMs ?? 0, backoff(policy, state.retries + 2));
   return waitMs ?? backoff(policy, state.attemptsUsed + 1);
 }

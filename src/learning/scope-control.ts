@@ -53,7 +53,11 @@ export class ScopeControl implements Guard, Member {
     return now - (this.trouble.spell?.first.answeredAt ?? now);
   }
 
-  hasPace(now: number): boolean {
+  expectsRefusal(now: number): boolean {
+    return this.pace.expectsRefusal(now);
+  }
+
+  private hasPace(now: number): boolean {
     return this.pace.gapMs(now) > 0;
   }
 
@@ -62,7 +66,7 @@ export class ScopeControl implements Guard, Member {
     const load = this.scope.usage(CALLS);
     if (this.trouble.spell) return Math.max(this.trouble.probeAt(load), this.yieldsUntil(this.trouble.spell));
     const widthAt = this.width.readyAt(load, this.priorOf(this, amounts, scopes));
-    return this.hasPace(now) ? Math.max(widthAt, this.pace.readyAt, afterLastStart(load, -Infinity)) : widthAt;
+    return this.hasPace(now) ? Math.max(widthAt, this.pace.readyAt, afterLastStart(load, -Infinity)) : Math.max(widthAt, this.pace.readyAt);
   }
 
   sent(departure: Departure): void {

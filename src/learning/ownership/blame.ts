@@ -56,7 +56,7 @@ export class Evidence {
   judgeCall(call: Member, sample: Sample, isLimited: boolean): Blame | undefined {
     const inARow = this.countInARow(call, sample);
     if (inARow >= MANY) return 'own';
-    if (sample.outcome === 'broken' || this.isAtFault(call)) return undefined;
+    if (sample.outcome === 'broken') return undefined;
     const isTogether = sample.outcome === 'refused' ? this.servedBetween < SERVED_BETWEEN : inARow > 1;
     if (sample.outcome === 'refused') this.servedBetween = 0;
     const isRepeated = call.suspectSince !== undefined;

@@ -1,9 +1,10 @@
 import { CALLS } from '../../limit/cost.js';
 import { type Departure, type Sample, clamp, tripOf } from '../sample.js';
 import type { Spell } from '../trouble/trouble.js';
+import { SILENCE_MS } from './width.js';
 
 /** What was accepted is a lower bound on the limit, so the pace starts a little above. */
-const HEADROOM = 1.05;
+const HEADROOM = 1.03;
 /** One spell may be weather, so it leaves this share of the pace. A second like it is believed. */
 const LEAST_SHARE = 0.6;
 const DOUBLING_MS = [4000, 60_000] as const;
@@ -16,11 +17,15 @@ const LONGEST_GAP_MS = 60_000;
 const LATENESS_MS = 5;
 /** A server that names so long a wait counts in windows, and takes a window's calls together. */
 const WINDOW_WAIT_MS = 3000;
+/** They go this much faster than the pace, which leaves few in flight when the window is full. */
+const BURST_SPEED = 10;
 
 /** Refusals are put down to chance if calls beside them were served, and this many were served for each. */
 const SERVED_PER_CHANCE = 20;
 /** A pace that is refused this much above where it began has grown into the limit, and began below it. */
 const GROWN = 1.02;
+/** Two measures agree if the later is no more than this much slower. */
+const AGREEMENT = 1.15;
 
 type Belief =
   | { readonly name: 'unlimited' }
@@ -48,7 +53,9 @@ export class Pace {
   private busyMs = 0;
   private lastSentAt = Infinity;
   /** The cost that may go without gaps, because a new window has opened. */
-  private burst = 0;
+  private burst = -1;
+  private tripMs = 0;
+  private isPastEdge = false;
   private nextAt = -Infinity;
   /** Set while the latest answer is a failure. The pace does not grow meanwhile. */
   private failingSince: number | undefined;
@@ -66,6 +73,11 @@ export class Pace {
     return gapMs < 0.1 ? 0 : gapMs;
   }
 
+  /** Whether a refusal now would confirm a limit. */
+  expectsRefusal(now: number): boolean {
+    return this.belief.name === 'warned' ? this.isPastEdge : this.gapMs(now) > 0;
+  }
+
   /** When the next call may go. */
   get readyAt(): number {
     return this.nextAt;
@@ -73,8 +85,13 @@ export class Pace {
 
   sent({ sentAt, amounts }: Departure): void {
     const cost = amounts.get(CALLS)!;
+    const isPaced = this.gapMs(sentAt) > 0;
+    const isAtEdge = this.burst >= 0 && this.burst < cost;
+    this.isPastEdge = isAtEdge;
     this.burst -= cost;
-    const gapMs = this.burst > 0 ? 0 : Math.min(LONGEST_GAP_MS, cost * this.gapMs(sentAt));
+    let gapMs = Math.min(LONGEST_GAP_MS, (cost * this.gapMs(sentAt)) / (this.burst > 0 ? BURST_SPEED : 1));
+    // The call with which the last spell began finds out alone whether that was a limit.
+    if (isAtEdge && !isPaced) gapMs = Math.min(SILENCE_MS, 2 * this.tripMs);
     this.nextAt = gapMs > 0 ? Math.max(this.nextAt, sentAt - LATENESS_MS) + gapMs : -Infinity;
   }
 
@@ -110,7 +127,9 @@ export class Pace {
     if (isChance && this.accepted >= SERVED_PER_CHANCE * spell.turnedAway) return;
     this.belief = this.believe(spell, probe.sentAt);
     const isWindow = (spell.first.waitMs ?? 0) >= WINDOW_WAIT_MS && this.belief.name === 'paced' && !this.isAdaptive;
-    this.burst = isWindow ? (this.accepted * spell.closedMs) / (this.busyMs + spell.closedMs) : 0;
+    this.burst = isWindow ? (this.accepted * spell.closedMs) / (this.busyMs + spell.closedMs) : -1;
+    if (this.belief.name === 'warned') this.burst = this.accepted;
+    this.tripMs = tripOf(probe);
     [this.accepted, this.busyMs, this.lastSentAt, this.nextAt] = [0, 0, Infinity, -Infinity];
     this.failingSince = undefined;
     this.sent(probe);
@@ -132,11 +151,13 @@ export class Pace {
 
     const longestMs = belief.isInDoubt ? Infinity : belief.gapMs / LEAST_SHARE;
     const hasGrownIntoIt = refusedAtMs < belief.gapMs / GROWN;
+    const keptMs = clamp((hasGrownIntoIt ? 2 : 1) * belief.doublingMs, doublingMs, DOUBLING_MS[1]);
     return {
       name: 'paced',
       since,
       gapMs: Math.min(measuredMs, longestMs),
-      doublingMs: hasGrownIntoIt ? clamp(2 * belief.doublingMs, ...DOUBLING_MS) : doublingMs,
+      // Only a measure that bears out the last has earned slow growth.
+      doublingMs: measuredMs <= AGREEMENT * belief.gapMs ? keptMs : doublingMs,
       isInDoubt: measuredMs > longestMs,
     };
   }
