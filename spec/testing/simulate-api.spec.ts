@@ -300,3 +300,47 @@ test('it takes workMs to answer, refuses beyond maxInFlight without charge, and 
   ]);
   expect([api.served, api.refused]).toEqual([2, 1]);
 });
+
+describe('a bad spell', () => {
+  const during = (spell) => ({ badSpells: [{ fromMs: 1000, forMs: 5000, ...spell }] });
+
+  test.each([
+    [{ kind: 'refusals' }, 429, null],
+    [{ kind: 'refusals', retryAfterMs: 1500 }, 429, '2'],
+    [{ kind: 'refusals', retryAfterMs: 'exact' }, 429, '5'],
+    [{ kind: 'failures' }, 503, null],
+    [{ kind: 'failures', status: 500 }, 500, null],
+  ])('of %j turns requests away for its time, and spends no quota', async (spell, status, wait) => {
+    const limits = [{ count: 2, windowMs: 60_000 }];
+    const responses = await sendAt([999, 1000, 5999, 6000], { limits, ...during(spell) }, 77_000);
+    expect(responses.map((it) => it.status)).toEqual([200, status, status, 200]);
+    expect(responses[1].headers.get('retry-after')).toBe(wait);
+  });
+
+  test('of resets fails as fetch does', async () => {
+    const { api, arrivals } = setUp(during({ kind: 'resets', fromMs: 0 }));
+    await expect(api(URL_A)).rejects.toMatchObject({ name: 'TypeError', cause: { code: 'ECONNRESET' } });
+    expect([arrivals[0].status, api.served]).toEqual([0, 0]);
+  });
+
+  test('of slowness delays the arrival', async () => {
+    const { api, arrivals, clock } = setUp(during({ kind: 'slowness', fromMs: 0, delayMs: 8000 }));
+    for (let call = 0; call < 2; call++) await clock.run(api(URL_A));
+    expect(arrivals.map(({ at }) => at)).toEqual([8000, 8000]);
+  });
+
+  test('meets a share of the requests', async () => {
+    const { api } = setUp({ badSpells: [{ kind: 'refusals', forMs: Infinity, share: 0.1 }] });
+    await Promise.all(Array.from({ length: 1000 }, () => api(URL_A)));
+    expect(Math.abs(api.refused - 100)).toBeLessThan(30);
+  });
+
+  test.each([
+    [{ kind: 'storm' }, 'one of refusals'],
+    [{ kind: 'resets', forMs: undefined }, 'badSpells[0].forMs'],
+    [{ kind: 'resets', share: 10 }, 'from 0 to 1'],
+    [{ kind: 'failures', status: 200 }, 'badSpells[0].status'],
+  ])('of %j is refused', (spell, message) => {
+    expect(() => simulateApi(during(spell))).toThrow(message);
+  });
+});

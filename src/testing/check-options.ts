@@ -1,7 +1,7 @@
 import { checkDuration, checkFunction, checkKeys, checkPositive, checkWhole, invalid } from '../support/checks.js';
 import { STYLES } from './header-styles.js';
 import { METERS } from './meters.js';
-import type { SimulatedApiOptions, SimulatedLimit } from './types.js';
+import type { BadSpell, SimulatedApiOptions, SimulatedLimit } from './types.js';
 
 type Checks<T> = { [Key in keyof T]-?: (name: string, value: NonNullable<T[Key]>) => unknown };
 
@@ -32,6 +32,20 @@ const LIMIT_CHECKS: Checks<SimulatedLimit> = {
   },
 };
 
+const SPELL_CHECKS: Checks<BadSpell> = {
+  kind: (name, kind) => checkChoice(name, kind, ['refusals', 'failures', 'resets', 'slowness']),
+  fromMs: checkDuration,
+  forMs: checkDuration,
+  share(name, share) {
+    if (!(typeof share === 'number' && share >= 0 && share <= 1)) throw invalid(name, 'a number from 0 to 1', share);
+  },
+  status(name, status) {
+    if (checkWhole(name, status, 400) > 599) throw invalid(name, 'at most 599', status);
+  },
+  retryAfterMs: (name, waitMs) => waitMs === 'exact' || checkDuration(name, waitMs),
+  delayMs: checkDelay,
+};
+
 const OPTION_CHECKS: Checks<SimulatedApiOptions> = {
   limits(name, limits) {
     if (!Array.isArray(limits)) throw invalid(name, 'an array such as [{ count: 20, windowMs: 1000 }]', limits);
@@ -41,6 +55,12 @@ const OPTION_CHECKS: Checks<SimulatedApiOptions> = {
         throw invalid(`${name}[${index}].kind`, '"bucket" where burst is given', limit.kind);
       }
     });
+  },
+  badSpells(name, spells) {
+    if (!Array.isArray(spells)) throw invalid(name, "an array such as [{ kind: 'failures', forMs: 60_000 }]", spells);
+    spells.forEach((spell: BadSpell, index) =>
+      checkFields(`${name}[${index}]`, spell, SPELL_CHECKS, ['kind', 'forMs']),
+    );
   },
   countRefused: (name, flag) => checkChoice(name, flag, [true, false]),
   headers: (name, style) => checkChoice(name, style, Object.keys(STYLES)),

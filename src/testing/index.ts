@@ -1,6 +1,7 @@
 export { simulateApi } from './simulate-api.js';
 export type {
   Arrival,
+  BadSpell,
   ListenOptions,
   SimulatedApi,
   SimulatedApiOptions,

@@ -8,19 +8,10 @@ import {
   share,
   Subscription,
 } from 'rxjs';
+import { seededRandom } from './random.js';
 import type { SimulatedApiOptions } from './types.js';
 
 const DEFAULT_KEEP_ALIVE = 4000;
-
-/** A counter put through an integer hash: even on [0, 1), and unlike for neighbouring seeds. */
-function seededRandom(seed: number): () => number {
-  const scramble = (value: number): number => {
-    for (let round = 0; round < 2; round++) value = Math.imul(value ^ (value >>> 16), 0x45d9f3b);
-    return (value ^ (value >>> 16)) >>> 0;
-  };
-  let counter = scramble(seed);
-  return () => scramble(++counter) / 2 ** 32;
-}
 
 /** Carries requests to the server and answers back, with latency, over a pool of keep-alive connections. */
 export class Network {
@@ -55,12 +46,18 @@ export class Network {
   }
 
   /** Calls `arrive` after the way in, and gives its answer after the way back. A failure ends the connection. */
-  carry(url: string, signal: AbortSignal | null | undefined, arrive: () => Promise<Response>): Promise<Response> {
+  carry(
+    url: string,
+    signal: AbortSignal | null | undefined,
+    lateMs: number,
+    arrive: () => Promise<Response>,
+  ): Promise<Response> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const origin = this.connectLatency > 0 ? new URL(url).origin : undefined;
       // Both are drawn now, so that the nth request gets the same latencies however the others fare.
-      const wayIn = this.drawLatency() + (origin === undefined || this.reuse(origin) ? 0 : this.connectLatency);
+      const wayIn =
+        lateMs + this.drawLatency() + (origin === undefined || this.reuse(origin) ? 0 : this.connectLatency);
       const wayBack = this.drawLatency();
 
       const trip = new Subscription();

@@ -1,5 +1,6 @@
 import { Subject, asyncScheduler } from 'rxjs';
 import { checkDuration } from '../support/checks.js';
+import { BadSpells } from './bad-spells.js';
 import { checkOptions } from './check-options.js';
 import { Gate } from './gate.js';
 import { describeVerdict } from './header-styles.js';
@@ -48,6 +49,7 @@ export function simulateApi(options: SimulatedApiOptions = {}): SimulatedApi {
   const now = scheduler ? (): number => scheduler.now() : realTime();
   const gate = new Gate(limits, countRefused);
   const network = new Network(options, now);
+  const badSpells = new BadSpells(options, now());
   const arrivals = new Subject<Arrival>();
   // Keeps the caller's Request alive: in Node, its signal stops following the caller's once it is collected.
   const inFlight = new Map<Request, unknown>();
@@ -65,14 +67,19 @@ export function simulateApi(options: SimulatedApiOptions = {}): SimulatedApi {
 
   async function arrive(request: Request, body: string): Promise<Response> {
     const seen = { at: now(), method: request.method, url: request.url };
+    const reply = (answer: unknown, fields: Record<string, string>): Response => {
+      const response = toResponse(answer, request, { ...fields, Date: new Date(now()).toUTCString() });
+      arrivals.next({ ...seen, status: response.status });
+      return response;
+    };
     try {
+      const trouble = badSpells.answer(seen.at);
+      if (trouble?.status === 429) api.refused++;
+      if (trouble) return reply(trouble, {});
       const verdict = gate.judge(request, body, seen.at, working >= maxInFlight);
       api[verdict.refused ? 'refused' : 'served']++;
       const answer = await (verdict.refused ? refuse(request, body) : work(request, body));
-      const fields = { ...describeVerdict(headers, verdict, seen.at), Date: new Date(now()).toUTCString() };
-      const response = toResponse(answer, request, fields);
-      arrivals.next({ ...seen, status: response.status });
-      return response;
+      return reply(answer, describeVerdict(headers, verdict, seen.at));
     } catch (error) {
       arrivals.next({ ...seen, status: 0, error });
       throw error;
@@ -87,7 +94,7 @@ export function simulateApi(options: SimulatedApiOptions = {}): SimulatedApi {
       // Text needs no reading, so such a request keeps its place among those without a body.
       let body = typeof init?.body === 'string' ? init.body : '';
       if (typeof init?.body !== 'string' && request.body !== null) body = await network.upload(request, signal);
-      return await network.carry(request.url, signal, () => arrive(request, body));
+      return await network.carry(request.url, signal, badSpells.lateMs(now()), () => arrive(request, body));
     } finally {
       inFlight.delete(request);
     }

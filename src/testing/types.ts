@@ -32,6 +32,29 @@ export interface SimulatedLimit {
   name?: string;
 }
 
+/** A time in which a simulated API has trouble. Requests that it turns away spend no quota. */
+export interface BadSpell {
+  /**
+   * - `'refusals'`: a 429 that tells of no quota.
+   * - `'failures'`: an error status.
+   * - `'resets'`: the connection breaks.
+   * - `'slowness'`: requests take longer to arrive.
+   */
+  kind: 'refusals' | 'failures' | 'resets' | 'slowness';
+  /** When it begins, in milliseconds since the API was created. Default: 0. */
+  fromMs?: number;
+  /** How long it lasts. It may be `Infinity`. */
+  forMs: number;
+  /** The share of requests that it meets, drawn by `seed`. Default: 1. */
+  share?: number;
+  /** The status of a failure. Default: 503. */
+  status?: number;
+  /** The wait that a refusal or a failure names, or `'exact'` for the rest of the spell. Default: none. */
+  retryAfterMs?: number | 'exact';
+  /** What slowness adds to the way in. Default: 3,000. */
+  delayMs?: number;
+}
+
 /** The options of {@link simulateApi}. */
 export interface SimulatedApiOptions {
   /** A request is refused with 429 unless all of these permit it. Default: none. */
@@ -50,7 +73,13 @@ export interface SimulatedApiOptions {
   connectLatency?: number;
   /** Milliseconds for which an idle connection stays open. Default: 4,000. */
   keepAlive?: number;
-  /** The same seed gives the same latencies. Default: 1. */
+  /**
+   * Times of trouble, to see what becomes of a job on a bad day. Default: none.
+   *
+   * @example badSpells: [{ kind: 'failures', fromMs: 60_000, forMs: 600_000 }]
+   */
+  badSpells?: readonly BadSpell[];
+  /** The same seed gives the same latencies and chances. Default: 1. */
   seed?: number;
   /**
    * Answers a request that the limits let through, with a JSON value, a new `Response`, `undefined` for 204, or a
@@ -71,7 +100,7 @@ export interface Arrival {
   readonly method: string;
   /** Its URL, as sent. */
   readonly url: string;
-  /** The status of the answer, or 0 if `respond`, `key` or `cost` threw. */
+  /** The status of the answer, or 0 if the connection was reset or `respond`, `key` or `cost` threw. */
   readonly status: number;
   /** What was thrown, where `status` is 0. */
   readonly error?: unknown;
@@ -100,7 +129,7 @@ export interface SimulatedApi {
   (input: string | URL | Request, init?: RequestInit): Promise<Response>;
   /** How many requests the limits have let through, whatever `respond` made of them. */
   readonly served: number;
-  /** How many requests the limits have refused. */
+  /** How many requests the limits, or a spell of refusals, have refused. */
   readonly refused: number;
   /** Emits each request once its status is known. Nothing is kept for late subscribers. */
   readonly arrivals$: Observable<Arrival>;
