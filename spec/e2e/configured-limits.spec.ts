@@ -26,7 +26,7 @@ describe('TopTickets', () => {
     const api = client({ retry: true });
     expect(await finish(times(700, () => api.get('/200')))).toEqual([]);
     expect(log.filter(({ status }) => status === 429).length).toBeLessThanOrEqual(0.1 * 700);
-    expect(log.at(-1).at).toBeLessThan(4.5 * MINUTE);
+    expect(log.at(-1).at).toBeLessThan(3.1 * MINUTE);
   });
 
   test('five failures open the circuit for a minute', async () => {

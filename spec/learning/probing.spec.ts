@@ -13,23 +13,26 @@ describe('with no limits configured', () => {
   });
 
   test('the requests in flight double each round trip up to two dozen, then grow slowly, and are spread out', async () => {
-    const { many, finish, times } = scripted(() => undefined);
+    const { many, finish, times, sent } = scripted(() => undefined);
     await finish(many(400));
     const counts = Object.values(rounds(times()));
     expect(counts.slice(0, 3)).toEqual([1, 2, 4]);
     expect(counts[6]).toBeGreaterThanOrEqual(24);
     expect(Math.max(...counts)).toBeLessThan(45);
-    expect(new Set(times().slice(0, 200)).size).toBe(200);
+    expect(new Set(sent.slice(0, 200).map(({ at }) => at)).size).toBe(200);
   });
 
-  test('a given cap on requests in flight opens the queue only once a quota has told the rate', async () => {
-    const secondRound = async (headers) => {
-      const { many, finish, times } = scripted(() => ({ headers }), {}, Limit.concurrent(50));
-      await finish(many(100));
-      return rounds(times())[100];
-    };
-    expect([await secondRound({}), await secondRound(quota(1000, 999, 60))]).toEqual([2, 50]);
-  });
+  test.each([
+    [100, 100],
+    [20_000, 1000],
+  ])(
+    'a given cap is the width once the first request has been answered or has had a second (%i ms)',
+    async (afterMs, at) => {
+      const { many, finish, times } = scripted(() => ({ afterMs }), {}, Limit.concurrent(50));
+      await finish(many(50));
+      expect(groups(times())).toEqual({ 0: 1, [at]: 49 });
+    },
+  );
 
   test.each([
     ['a 500', { status: 500 }],
@@ -44,7 +47,7 @@ describe('with no limits configured', () => {
   test('a server that only fails is not served one at a time for ever', async () => {
     const { many, finish, elapsed } = scripted(() => ({ status: 404 }));
     await finish(many(100));
-    expect(elapsed()).toBeLessThan(2000);
+    expect(elapsed()).toBeLessThan(1500);
   });
 
   test('a probe that hangs holds the next for one second', async () => {

@@ -10,7 +10,7 @@ describe('a refusal', () => {
   test('pauses every call, and the retry goes first and spends a slot', async () => {
     const { api, finish, sent } = scripted((index) => index === 0 && refusal(5), { retry: true }, new Limit(1, 1000));
     await finish(api.post('/a'), api.get('/b'), api.get('/c'));
-    expect(sent.map(({ path, at }) => `${path} ${at}`)).toEqual(['/a 0', '/a 5100', '/b 6200', '/c 7300']);
+    expect(sent.map(({ path, at }) => `${path} ${at - (at % 10)}`)).toEqual(['/a 0', '/a 5100', '/b 6200', '/c 7300']);
   });
 
   test('of several calls leaves them in their order', async () => {
@@ -30,7 +30,7 @@ describe('a refusal', () => {
     const { many, finish, clock, api, watch } = scripted((index) => index === 0 && refusal(5));
     const [refused, paused, calls] = [watch('refused'), watch('paused'), many(2)];
     await clock.advance(1100);
-    expect(api.stats()).toMatchObject({ etaMs: 4000, totals: { refused: 1 } });
+    expect(api.stats()).toMatchObject({ etaMs: expect.closeTo(4000, -1), totals: { refused: 1 } });
     expect(refused).toMatchObject([{ id: 1, status: 429, retryAfterMs: 5000 }]);
     expect(paused).toMatchObject([{ forMs: 5000, scope: 'http://api.test' }]);
     await expect(calls[0]).rejects.toBeInstanceOf(RateLimitError);
@@ -132,7 +132,8 @@ describe('a server that gives only Retry-After', () => {
       const { many, finish, sim, elapsed } = simulated(server(kind, windowMs), { retry: true });
       expect(await finish(many(300))).toBe(0);
       expect(sim.refused).toBeLessThan(40);
-      expect((14 * windowMs) / elapsed()).toBeGreaterThan(0.5);
+      // Each wait is rounded up to a whole second, which is much of a short window.
+      expect((14 * windowMs) / elapsed()).toBeGreaterThan(windowMs > 1000 ? 0.8 : 0.6);
     },
   );
 
@@ -149,7 +150,7 @@ describe('a server that gives only Retry-After', () => {
     const { limits, etaMs } = api.stats();
     await finish(calls);
     expect(limits).toMatchObject([{ name: expect.stringMatching(/^guessed, [12]\.\d+ per s$/), learned: true }]);
-    expect(Math.abs(etaMs / (times().at(-1) - 25_000) - 1)).toBeLessThan(0.25);
+    expect(Math.abs(etaMs / (times().at(-1) - 25_000) - 1)).toBeLessThan(0.15);
   });
 
   test('is found to have lifted its limit', async () => {
@@ -190,7 +191,7 @@ describe('adaptive mode', () => {
       );
       expect(await finish(many(300))).toBe(0);
       expect(sim.refused).toBeLessThan(40);
-      expect((14 * windowMs) / elapsed()).toBeGreaterThan(0.5);
+      expect((14 * windowMs) / elapsed()).toBeGreaterThan(0.55);
     },
   );
 

@@ -4,6 +4,19 @@ import { type SimulatedApiOptions, VirtualClock, simulateApi } from '../../src/t
 /** Off the second, so that rounding shows. */
 export const START = Date.parse('2026-01-05T12:00:00.300Z');
 
+/** A real clock moves between two reads, and its timers are a millisecond or two late. */
+export function imperfect(clock: VirtualClock) {
+  let [readAt, extraMs, timers] = [NaN, 0, 0];
+  return {
+    now() {
+      if (readAt !== clock.now()) [readAt, extraMs] = [clock.now(), 0];
+      extraMs += (1 - extraMs) / 100;
+      return readAt + extraMs;
+    },
+    schedule: (work, delay = 0, state?) => clock.schedule(work, Math.ceil(delay) + 1 + (timers++ % 2), state),
+  };
+}
+
 function rig(clock: VirtualClock, fetch, options: HttpOptions, limits: Limit[]) {
   const start = clock.now();
   const sent: { at: number; path: string }[] = [];
@@ -13,7 +26,7 @@ function rig(clock: VirtualClock, fetch, options: HttpOptions, limits: Limit[]) 
     return fetch(url, init);
   };
   const api = new ThrottledHttpHandler(
-    { baseUrl: 'http://api.test', scheduler: clock, fetch: recording, retry: false, ...options },
+    { baseUrl: 'http://api.test', scheduler: imperfect(clock), fetch: recording, retry: false, ...options },
     ...limits,
   );
   const many = (count: number, path = '/items', call?) => Array.from({ length: count }, () => api.get(path, call));
@@ -23,7 +36,8 @@ function rig(clock: VirtualClock, fetch, options: HttpOptions, limits: Limit[]) 
     sent,
     elapsed,
     many,
-    times: (path?: string) => sent.filter((it) => !path || it.path === path).map(({ at }) => at),
+    /** Rounded down to 10 ms, which hides the lateness of timers. */
+    times: (path?: string) => sent.filter((it) => !path || it.path === path).map(({ at }) => at - (at % 10)),
     /** Runs the calls to their end, and gives how many of them failed. */
     finish: async (...calls) =>
       (await clock.run(Promise.allSettled(calls.flat()))).filter(({ status }) => status === 'rejected').length,

@@ -1,6 +1,7 @@
 // Kinds of server that a handler has to cope with when nothing is configured. The specs and the benchmark share them.
 import { ThrottledHttpHandler } from '../../src';
 import { type SimulatedApiOptions, VirtualClock, simulateApi } from '../../src/testing';
+import { imperfect } from './rig';
 
 const MINUTE = 60_000;
 
@@ -119,7 +120,7 @@ export async function play(
   const clock = new VirtualClock(Date.parse('2026-01-05T12:00:00.300Z'));
   const start = clock.now();
   const fetch = simulateApi({ latency: [10, 60], seed, ...server, scheduler: clock });
-  const api = clientOf({ baseUrl: 'http://api.test', scheduler: clock, fetch, ...options });
+  const api = clientOf({ baseUrl: 'http://api.test', scheduler: imperfect(clock), fetch, ...options });
   const rival = () =>
     !api.stats().totals.submitted || api.stats().queued > 0
       ? (void fetch('http://api.test/rival'), clock.schedule(rival, rivalMs))

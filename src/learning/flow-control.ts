@@ -87,7 +87,7 @@ export class FlowControl {
     if (isAtFault ? outcome !== 'refused' : isAlone || wasProbe) call.suspectSince = sample.answeredAs;
     const { scope, evidence } = controls.at(-1)!;
     const hasCompany = scope.usage(CALLS).calls + scope.usage(CALLS).waitingCalls > 1;
-    const standsAside = wasProbe && hasCompany && heldMs > 0;
+    const standsAside = hasCompany && (isAtFault ? !isAlone : wasProbe && heldMs > 0);
     const loneFault = isAtFault ? 'call' : 'chance';
     return {
       outcome,

@@ -66,7 +66,9 @@ export class ScopeControl implements Guard, Member {
     const load = this.scope.usage(CALLS);
     if (this.trouble.spell) return Math.max(this.trouble.probeAt(load), this.yieldsUntil(this.trouble.spell));
     const widthAt = this.width.readyAt(load, this.priorOf(this, amounts, scopes));
-    return this.hasPace(now) ? Math.max(widthAt, this.pace.readyAt, afterLastStart(load, -Infinity)) : Math.max(widthAt, this.pace.readyAt);
+    return this.hasPace(now)
+      ? Math.max(widthAt, this.pace.readyAt, afterLastStart(load, -Infinity))
+      : Math.max(widthAt, this.pace.readyAt);
   }
 
   sent(departure: Departure): void {

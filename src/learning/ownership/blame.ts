@@ -73,7 +73,8 @@ export class Evidence {
     const isSeveral = this.countInARow(member, sample) >= (sample.outcome === 'broken' ? MANY : 2);
     const isUntried = !this.lastServed && !member.isNamed && sample.outcome !== 'broken';
     const isConfirmed = sample.outcome === 'refused' && sample.answeredAt - this.confirmedAt < LONGEST_GUESS_MS;
-    const isLikely = member !== this.lastAccuser && (isConfirmed || (isLimited && (sample.waitMs ?? 0) <= SHORT_WAIT_MS));
+    const isLikely =
+      member !== this.lastAccuser && (isConfirmed || (isLimited && (sample.waitMs ?? 0) <= SHORT_WAIT_MS));
     if (!isSeveral && !isUntried && !isLikely) return undefined;
     this.lastAccuser = member;
     return isUntried || isConfirmed ? 'likely' : 'inferred';

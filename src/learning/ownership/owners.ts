@@ -6,7 +6,7 @@ const HEADROOM = 2;
 
 /** The scopes of one request that can own a quota or a refusal, by their roles. */
 export interface Owners {
-  /** The narrowest: the request's path, or else the operation or exempt route that stands for itself. */
+  /** The narrowest: the request's path, or else the operation, exempt route or origin that stands for it. */
   readonly route: Scope;
   /** The routes and keys that the user has named, from narrow to wide. */
   readonly named: readonly Scope[];
@@ -27,8 +27,9 @@ export function namedAmong(scopes: readonly Scope[]): Scope[] {
 
 export function ownersOf(all: readonly Scope[]): Owners {
   const named = namedAmong(all);
-  const route = all.find(({ role }) => role === 'path') ?? named[0]!;
-  return { route, named, widest: all.find(({ role }) => role === 'server') ?? route, all };
+  const origin = all.find(({ role }) => role === 'server');
+  const route = all.find(({ role }) => role === 'path') ?? named[0] ?? origin!;
+  return { route, named, widest: origin ?? route, all };
 }
 
 /** The scopes that a refusal can be blamed on, from narrow to wide, given how far the server says that it reaches. */

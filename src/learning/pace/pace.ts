@@ -52,10 +52,11 @@ export class Pace {
   private accepted = 0;
   private busyMs = 0;
   private lastSentAt = Infinity;
-  /** The cost that may go without gaps, because a new window has opened. */
-  private burst = -1;
+  /** What is left of the cost that the server took before the last spell, and is expected to take again. */
+  private credit = -1;
+  /** Whether the latest call was the first beyond that. */
+  private isAtEdge = false;
   private tripMs = 0;
-  private isPastEdge = false;
   private nextAt = -Infinity;
   /** Set while the latest answer is a failure. The pace does not grow meanwhile. */
   private failingSince: number | undefined;
@@ -75,7 +76,7 @@ export class Pace {
 
   /** Whether a refusal now would confirm a limit. */
   expectsRefusal(now: number): boolean {
-    return this.belief.name === 'warned' ? this.isPastEdge : this.gapMs(now) > 0;
+    return this.belief.name === 'warned' ? this.isAtEdge : this.gapMs(now) > 0;
   }
 
   /** When the next call may go. */
@@ -85,13 +86,11 @@ export class Pace {
 
   sent({ sentAt, amounts }: Departure): void {
     const cost = amounts.get(CALLS)!;
-    const isPaced = this.gapMs(sentAt) > 0;
-    const isAtEdge = this.burst >= 0 && this.burst < cost;
-    this.isPastEdge = isAtEdge;
-    this.burst -= cost;
-    let gapMs = Math.min(LONGEST_GAP_MS, (cost * this.gapMs(sentAt)) / (this.burst > 0 ? BURST_SPEED : 1));
-    // The call with which the last spell began finds out alone whether that was a limit.
-    if (isAtEdge && !isPaced) gapMs = Math.min(SILENCE_MS, 2 * this.tripMs);
+    this.isAtEdge = this.credit >= 0 && this.credit < cost;
+    this.credit -= cost;
+    let gapMs = Math.min(LONGEST_GAP_MS, (cost * this.gapMs(sentAt)) / (this.credit > 0 ? BURST_SPEED : 1));
+    // This call finds out alone whether the first spell was a limit.
+    if (this.isAtEdge && this.belief.name === 'warned') gapMs = Math.min(SILENCE_MS, 2 * this.tripMs);
     this.nextAt = gapMs > 0 ? Math.max(this.nextAt, sentAt - LATENESS_MS) + gapMs : -Infinity;
   }
 
@@ -114,9 +113,10 @@ export class Pace {
   }
 
   /** A spell of refusals has begun. */
-  closed({ answeredAt }: Sample): void {
+  closed(refusal: Sample): void {
+    const { answeredAt } = refusal;
     if (!this.isAdaptive || this.accepted === 0) return;
-    const gapMs = 2 * Math.max(this.gapMs(answeredAt), this.busyMs / this.accepted);
+    const gapMs = 2 * Math.max(this.gapMs(answeredAt), (this.busyMs + tripOf(refusal)) / this.accepted);
     const doublingMs = clamp(this.busyMs, ...DOUBLING_MS);
     this.belief = { name: 'paced', since: answeredAt, gapMs, doublingMs, isInDoubt: false };
   }
@@ -127,8 +127,8 @@ export class Pace {
     if (isChance && this.accepted >= SERVED_PER_CHANCE * spell.turnedAway) return;
     this.belief = this.believe(spell, probe.sentAt);
     const isWindow = (spell.first.waitMs ?? 0) >= WINDOW_WAIT_MS && this.belief.name === 'paced' && !this.isAdaptive;
-    this.burst = isWindow ? (this.accepted * spell.closedMs) / (this.busyMs + spell.closedMs) : -1;
-    if (this.belief.name === 'warned') this.burst = this.accepted;
+    this.credit = isWindow ? (this.accepted * spell.closedMs) / (this.busyMs + spell.closedMs) : -1;
+    if (this.belief.name === 'warned') this.credit = this.accepted;
     this.tripMs = tripOf(probe);
     [this.accepted, this.busyMs, this.lastSentAt, this.nextAt] = [0, 0, Infinity, -Infinity];
     this.failingSince = undefined;

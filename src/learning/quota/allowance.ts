@@ -95,7 +95,7 @@ export class Allowance {
     readings.refillRate = reported.refillPerSecond ? reported.refillPerSecond / 1000 : refill.rate;
     if (!reading.isRefused) this.measureCost(reading, sample.amounts, own.isAlone);
     // A bucket refills as it drains, so a count over a window would hide what others take.
-    const drainsFaster = readings.refillRate > 0 && this.costs.exceedDeclared;
+    const drainsFaster = readings.refillRate > 0 && this.costs.exceed('inUnit');
     if (!own.explainsUse || drainsFaster || !this.size)
       this.unexplainedUntil = sample.answeredAt + Math.max(2 * window.lengthMs, UNTIMED_RESET_MS);
     readings.add(reading);
@@ -142,7 +142,10 @@ export class Allowance {
     const lowest = this.lowest!;
     const [declared, isExact] = [costs.declaredBy(amounts), this.isExplained(now)];
     const own = load.calls === 0 ? costs.low(declared, isExact) : costs.high(declared, isExact);
-    const reserve = readings.refillRate > 0 && costs.areGuessed(declared, isExact) ? RESERVE * (this.size ?? 0) : 0;
+    const reserve =
+      readings.refillRate > 0 && costs.exceed(declared.byWeight > 0 ? 'byWeight' : 'inUnit')
+        ? RESERVE * (this.size ?? 0)
+        : 0;
     const needed = costs.high(load.inFlight, isExact) + own + reserve;
     const aloneAt = this.aloneAt(load);
     if (load.calls > 0 && needed > size) return Math.max(this.resetAt, aloneAt);

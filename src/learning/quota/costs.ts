@@ -39,14 +39,10 @@ export class Costs {
     private readonly size: number | undefined,
   ) {}
 
-  /** Whether calls take clearly more than they declare. */
-  get exceedDeclared(): boolean {
-    const { taken, declared } = this.ratios.inUnit ?? UNMEASURED;
+  /** Whether calls take clearly more than they declare, so that what the next one takes is a guess. */
+  exceed(kind: keyof Declared): boolean {
+    const { taken, declared } = this.ratios[kind] ?? UNMEASURED;
     return taken > MARGIN * declared;
-  }
-
-  areGuessed({ byWeight }: Declared, isExact: boolean): boolean {
-    return byWeight > 0 || !isExact;
   }
 
   declaredBy(amounts: Amounts): Declared {

@@ -1,0 +1,63 @@
+import { toRetryPolicy } from '../../../src/engine/retry-policy';
+import { RetryState, decideRetry } from '../../../src/learning/retry';
+import { withoutJitter } from './samples';
+
+withoutJitter();
+
+const HOUR = 3_600_000;
+const SETBACK = { outcome: 'refused', fault: 'scope', troubledMs: 0, heldMs: 1000, unservedMs: 0, hasCompany: false };
+
+function decide({ setback = undefined, state = {}, retry = {}, ...miss }) {
+  const whole = { isRetryable: true, overruled: undefined, waitMs: undefined, ...miss };
+  const history = Object.assign(new RetryState(), state);
+  return decideRetry({ ...whole, setback: setback && { ...SETBACK, ...setback } }, history, toRetryPolicy(retry));
+}
+
+test('a failure uses an attempt and backs off, until none is left', () => {
+  expect([0, 2, 3].map((attemptsUsed) => decide({ state: { attemptsUsed } }))).toEqual([
+    { delayMs: 500, usesAttempt: true },
+    { delayMs: 2000, usesAttempt: true },
+    undefined,
+  ]);
+});
+
+test.each([
+  [{ isRetryable: false }, false],
+  [{ isRetryable: false, overruled: true }, true],
+  [{ overruled: false }, false],
+  [{ waitMs: 600_001 }, false],
+  [{ waitMs: 600_001, retry: { waitOut: HOUR } }, true],
+])('%j is retried: %s', (miss, isRetried) => {
+  expect(decide(miss) !== undefined).toBe(isRetried);
+});
+
+test.each([
+  ['a scope that had been serving', { setback: {} }, false],
+  ['one that never has', { setback: { unservedMs: Infinity } }, true],
+  ['one that never has, while others wait', { setback: { unservedMs: Infinity, hasCompany: true } }, false],
+  ['a spell beyond maxRetryAfter', { setback: { troubledMs: 600_001 } }, true],
+  ['given attempts', { setback: {}, retry: { attempts: 3 } }, true],
+  ['given attempts and waitOut', { setback: {}, retry: { attempts: 3, waitOut: HOUR } }, false],
+  ["given attempts and the handler's own test", { setback: { wasTest: true }, retry: { attempts: 3 } }, false],
+  ['a call at fault', { setback: { fault: 'call' } }, false],
+  ['a call at fault 25 times', { setback: { fault: 'call' }, state: { loneSetbacks: 25 } }, true],
+  ['a call at fault long after the others', { setback: { fault: 'call', unservedMs: 120_001 } }, true],
+  ['an outage', { setback: { outcome: 'down' } }, true],
+  ['an outage under waitOut', { setback: { outcome: 'down' }, retry: { waitOut: HOUR } }, false],
+  ['an outage beyond waitOut', { setback: { outcome: 'down', troubledMs: HOUR }, retry: { waitOut: HOUR } }, true],
+  ['one reset under waitOut', { setback: { outcome: 'down', fault: 'chance' }, retry: { waitOut: HOUR } }, false],
+  ['one 500 under waitOut', { setback: { outcome: 'broken', fault: 'chance' }, retry: { waitOut: HOUR } }, true],
+  ['a call that alone times out', { setback: { outcome: 'down', fault: 'call' }, retry: { waitOut: HOUR } }, true],
+  ['a renewed token', { isOwed: true }, false],
+])('whether it uses an attempt: %s', (_, miss, usesAttempt) => {
+  expect(decide(miss).usesAttempt).toBe(usesAttempt);
+});
+
+test.each([
+  ['with its scope', { setback: {}, waitMs: 1000 }, 0],
+  ['for longer than its scope is held', { setback: {}, waitMs: 9000 }, 9000],
+  ['alone, longer with each retry', { setback: { heldMs: 0 }, waitMs: 1000, state: { retries: 3 } }, 8000],
+  ['not for a renewed token', { isOwed: true }, 0],
+])('a call waits %s', (_, miss, delayMs) => {
+  expect(decide(miss).delayMs).toBe(delayMs);
+});
