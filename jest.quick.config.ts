@@ -7,7 +7,7 @@ const SLOW = /\b(runProgram|child_process|describeWith|packedProject|typeErrors|
 
 /** These need none of that, but take long: most make thousands of calls. */
 const LONG =
-  /^e2e|^stores\/(handlers|learned|short-lived)\.|(pace|properties|unconfigured|refusals|drift|like-fetch|linters)\.spec/;
+  /^e2e|^stores\/(handlers|learned|short-lived)\.|(pace|properties|unconfigured|bad-days|additions|refusals|drift|like-fetch|linters)\.spec/;
 
 const specs = readdirSync('spec', { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.spec.ts'));
 const quick = specs.filter((name) => !LONG.test(name) && !SLOW.test(readFileSync(`spec/${name}`, 'utf8')));

@@ -1,5 +1,6 @@
 // Every kind of server with nothing configured, in virtual time: the worst of three seeds.
 import { SCENARIOS, play } from '../learning/servers';
+import { BAD_DAYS, CALLS, CLIENTS, endure } from '../learning/weather';
 import { figure, table } from './harness.mjs';
 
 const CONCURRENCY = 10;
@@ -47,6 +48,30 @@ async function main() {
   table(
     'Nothing configured',
     ['The server', 'Calls', ...header, ...header.map((it) => `p-queue: ${it.toLowerCase()}`)],
+    rows,
+  );
+  await badDays(clients[1]);
+}
+
+async function badDays(loopOf) {
+  const loop = (options) => loopOf({ baseUrl: 'http://api.test', ...options }).get;
+  const rows = [];
+  for (const [name, { spell, retry = undefined }] of [
+    ['None', { spell: undefined }] as const,
+    ...Object.entries(BAD_DAYS),
+  ]) {
+    const row = [name, retry ? 'yes' : ''];
+    for (const client of [CLIENTS['nothing configured'], loop]) {
+      Math.random = () => 0.5;
+      const { served, turnedAway, tookMs } = await endure(client, { badSpells: spell && [spell] }, retry);
+      row.push(figure(CALLS - served, 0), figure(turnedAway, 0), figure(tookMs / 1000, 0));
+    }
+    rows.push(row);
+  }
+  const header = ['Lost', 'Turned away', 'Seconds'];
+  table(
+    'Bad days',
+    ['The trouble', '`waitOut`', ...header, ...header.map((it) => `p-queue: ${it.toLowerCase()}`)],
     rows,
   );
 }

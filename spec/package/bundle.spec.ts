@@ -22,7 +22,12 @@ async function bundleForBrowser(contents: string) {
   const parts = Object.keys(inputs)
     .filter((path) => inputs[path].bytesInOutput > 0)
     .map((path) => /.*node_modules\/(?:throttled-api-handler\/dist\/esm\/)?([^/]+)/.exec(path)?.[1] ?? path);
-  return { text: outputFiles[0].text, parts: [...new Set(parts)].sort(), warnings };
+  return {
+    paths: Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0),
+    text: outputFiles[0].text,
+    parts: [...new Set(parts)].sort(),
+    warnings,
+  };
 }
 
 describe('the browser bundle of Throttle and Limit', () => {
@@ -34,16 +39,23 @@ describe('the browser bundle of Throttle and Limit', () => {
       'engine',
       'future',
       'jobs',
+      'learning',
       'limit',
       'queue',
       'rxjs',
+      'signals',
       'support',
       'throttle',
     ]);
   });
 
-  test('does not grow past 30 KB, minified and gzipped, RxJS included', async () => {
-    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(30_000);
+  test('has no code for quotas or routes', async () => {
+    const { paths } = await bundleForBrowser(source);
+    expect(paths.filter((path) => /quota|ietf|ownership\/(?!blame)/.test(path))).toEqual([]);
+  });
+
+  test('does not grow past 40 KB, minified and gzipped, RxJS included', async () => {
+    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(40_000);
   });
 });
 

@@ -96,7 +96,7 @@ export class FlowControl {
       heldMs,
       unservedMs: answeredAt - (evidence.lastServed?.answeredAt ?? -Infinity),
       hasCompany,
-      standAside: standsAside ? () => troubled[0]!.bench(run, answeredAt + heldMs) : undefined,
+      standAside: standsAside ? () => troubled[0]!.bench(run, answeredAt + heldMs) - answeredAt : undefined,
     };
   }
 

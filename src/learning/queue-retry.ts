@@ -15,8 +15,8 @@ export function queueRetry(
   if (retry.usesAttempt) call.attemptsUsed++;
   const delayMs = Math.max(retry.delayMs, setback?.heldMs ?? 0);
   run.report('retry', { attempt: ++call.retries, delayMs, error: errorOf() });
-  run.retry(retry.delayMs);
   // A call that pays for its attempts keeps its turn.
-  if (!retry.usesAttempt) setback?.standAside?.();
+  const asideMs = retry.usesAttempt ? 0 : (setback?.standAside?.() ?? 0);
+  run.retry(Math.max(retry.delayMs, asideMs));
   return true;
 }

@@ -3,7 +3,7 @@ import type { Member } from './ownership/blame.js';
 import type { Outcome } from './sample.js';
 
 /** A call that is refused while others are served is not retried without end, nor long after the last of those. */
-const MOST_LONE_REFUSALS = 25;
+const MOST_LONE_SETBACKS = 25;
 const LONE_PATIENCE_MS = 120_000;
 /** A scope had been serving if it served a call this long before its trouble. */
 const SERVING_MS = 600_000;
@@ -33,8 +33,8 @@ export interface Setback {
   readonly hasCompany: boolean;
   /** Whether the handler sent it only to test its guess at when a quota resets. */
   readonly wasTest?: boolean;
-  /** Set if the call, once it is queued again, should let others try first. */
-  readonly standAside?: (() => void) | undefined;
+  /** Set if the call, once it is queued again, should let others try first. Gives for how long. */
+  readonly standAside?: (() => number) | undefined;
 }
 
 /** An attempt that did not succeed, as the retry decision sees it. */
@@ -68,10 +68,14 @@ export function decideRetry(miss: Miss, state: Readonly<RetryState>, policy: Ret
 function isBlameless(setback: Setback, { loneSetbacks }: Readonly<RetryState>, policy: RetryPolicy): boolean {
   const { outcome, fault, troubledMs, unservedMs, hasCompany } = setback;
   const isWaitedOut = troubledMs < policy.waitOut;
-  if (outcome !== 'refused') return isWaitedOut && (fault === 'scope' || (fault === 'chance' && outcome === 'down'));
+  if (outcome !== 'refused') {
+    // A 500 that repeats before any other call has been served may yet turn out to be everyone's.
+    const isUntested = hasCompany && loneSetbacks > 1 && loneSetbacks < MOST_LONE_SETBACKS;
+    return isWaitedOut && (fault === 'scope' || (fault === 'chance' && (outcome === 'down' || isUntested)));
+  }
   if (setback.wasTest && policy.attempts > 1) return true;
   if (policy.countsRefusals && !isWaitedOut) return false;
-  if (fault === 'call') return loneSetbacks < MOST_LONE_REFUSALS && (isWaitedOut || unservedMs <= LONE_PATIENCE_MS);
+  if (fault === 'call') return loneSetbacks < MOST_LONE_SETBACKS && (isWaitedOut || unservedMs <= LONE_PATIENCE_MS);
   const isExpected = hasCompany || unservedMs - troubledMs <= SERVING_MS;
   return isWaitedOut || (isExpected && troubledMs <= policy.maxRetryAfter);
 }
@@ -80,5 +84,5 @@ function ownDelayOf({ setback, waitMs, isOwed }: Miss, state: Readonly<RetryStat
   if (isOwed) return 0;
   if (setback && setback.heldMs > 0) return waitMs !== undefined && waitMs > setback.heldMs ? waitMs : 0;
   if (setback?.outcome === 'refused') return Math.max(waitMs ?? 0, backoff(policy, state.retries + 2));
-  return waitMs ?? backoff(policy, state.attemptsUsed + 1);
+  return waitMs ?? backoff(policy, Math.max(state.attemptsUsed + 1, state.loneSetbacks));
 }

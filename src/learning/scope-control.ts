@@ -102,9 +102,9 @@ export class ScopeControl implements Guard, Member {
     return holdMs;
   }
 
-  /** Has a call whose probe has failed let others try first. */
-  bench(run: Run, probeAt: number): void {
-    (this.benched ??= new Bench()).add(run, probeAt);
+  /** Has a call whose probe has failed let others try first, and returns until when. */
+  bench(run: Run, probeAt: number): number {
+    return (this.benched ??= new Bench()).add(run, probeAt);
   }
 
   idleAt(): number {

@@ -48,6 +48,15 @@ test.each([
   ['one reset under waitOut', { setback: { outcome: 'down', fault: 'chance' }, retry: { waitOut: HOUR } }, false],
   ['one 500 under waitOut', { setback: { outcome: 'broken', fault: 'chance' }, retry: { waitOut: HOUR } }, true],
   ['a call that alone times out', { setback: { outcome: 'down', fault: 'call' }, retry: { waitOut: HOUR } }, true],
+  [
+    'a second 500 with no other call tried',
+    {
+      setback: { outcome: 'broken', fault: 'chance', hasCompany: true },
+      state: { loneSetbacks: 2 },
+      retry: { waitOut: HOUR },
+    },
+    false,
+  ],
   ['a renewed token', { isOwed: true }, false],
 ])('whether it uses an attempt: %s', (_, miss, usesAttempt) => {
   expect(decide(miss).usesAttempt).toBe(usesAttempt);

@@ -8,9 +8,15 @@ export class Bench {
   /** The one that tried longest ago is first. */
   private runs: Run[] = [];
 
-  /** Once no other call is ready at `probeAt`, they line up again in their old places, one after another. */
-  add(run: Run, probeAt: number): void {
-    this.runs = [...this.runs.filter(({ id, future }) => id !== run.id && !future.isDone()), run].slice(-SEATS);
-    this.runs.forEach((benched, seat) => benched.postpone(probeAt + 1 + seat));
+  /**
+   * Once no other call is ready at `probeAt`, they line up again in their old places, one after another.
+   *
+   * @returns When `run`, which has yet to be queued again, should do so.
+   */
+  add(run: Run, probeAt: number): number {
+    const others = this.runs.filter(({ id, future }) => id !== run.id && !future.isDone()).slice(1 - SEATS);
+    others.forEach((benched, seat) => benched.postpone(probeAt + 1 + seat));
+    this.runs = [...others, run];
+    return probeAt + this.runs.length;
   }
 }
