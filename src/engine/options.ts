@@ -25,7 +25,7 @@ export interface ThrottleOptions {
    */
   maxTransit?: number;
   /**
-   * Retries a task whose error carries a 429, as SDKs throw them, and holds the queue for the wait that the error names.
+   * Retries a task whose error tells of a refusal, as SDKs throw them, and holds and paces the queue as for requests.
    * `when` adds other errors. Off by default on a `Throttle`.
    */
   retry?: RetryOptions | boolean;
