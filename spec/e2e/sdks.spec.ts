@@ -4,26 +4,37 @@ import { closeServers, serve } from '../support/server';
 const SDKS = ['openai', 'openai-stream', 'anthropic', 'anthropic-stream', 'octokit', 'stripe', 'axios', 'ky', 'ofetch'];
 const each = (names: string[], result: object) => Object.fromEntries(names.map((name) => [name, result]));
 
+const ONLY_THROWN = ['got', 'aws', 'ai', 'genai', 'slack', 'octokit-403'];
+const STATUSES = { aws: 400, 'octokit-403': 403 };
+/** Each SDK finds the text in its own place. */
+const ANSWER = {
+  ok: true,
+  text: 'ab',
+  TableNames: ['ab'],
+  choices: [{ index: 0, message: { role: 'assistant', content: 'ab' } }],
+  candidates: [{ content: { parts: [{ text: 'ab' }] } }],
+};
+
 afterEach(closeServers);
 
 /** Refuses each SDK's first request, and counts the rest. */
 async function play(mode: string) {
-  const seen = new Set();
   const { url, received } = await serve(({ url }, response) => {
-    if (!seen.has(url)) {
-      seen.add(url);
-      // DynamoDB refuses with a 400.
-      response.statusCode = url.startsWith('/aws') ? 400 : 429;
+    if (received.filter((it) => it.url === url).length <= (url.startsWith('/ai/') ? 2 : 1)) {
+      response.statusCode = STATUSES[url.split('/')[1]] ?? 429;
+      // Google's SDK keeps no headers.
+      if (url.startsWith('/genai')) return { error: { code: 429, details: [{ retryDelay: '1s' }] } };
       response.setHeader('retry-after', '1');
-      return { __type: 'ProvisionedThroughputExceededException', error: { message: 'Slow down' } };
+      if (url.startsWith('/aws')) return { __type: 'ProvisionedThroughputExceededException' };
+      return { error: { message: 'Slow down' } };
     }
-    if (!url.includes('-stream')) return { text: 'ab', TableNames: ['ab'] };
+    if (!url.includes('-stream')) return ANSWER;
     response.writeHead(200, { 'content-type': 'text/event-stream' });
     response.write('event: content_block_delta\ndata: {"text":"a"}\n\n');
     setImmediate(() => response.end('event: content_block_delta\ndata: {"text":"b"}\n\n'));
   });
   const results = await runProgram('spec/e2e/programs/sdks.mts', [url, mode]);
-  expect(received).toHaveLength(2 * Object.keys(results).length);
+  expect(received).toHaveLength(2 * Object.keys(results).length + Number('ai' in results));
   return results;
 }
 
@@ -32,5 +43,5 @@ test('over api.fetch, each SDK shows its body to callOptions and never sees a re
 }, 60_000);
 
 test("a Throttle with retry knows each SDK's refusal and its wait", async () => {
-  expect(await play('throttle')).toEqual(each([...SDKS, 'got', 'aws'], { text: 'ab', waitMs: 1000 }));
+  expect(await play('throttle')).toEqual(each([...SDKS, ...ONLY_THROWN], { text: 'ab', waitMs: 1000 }));
 }, 60_000);

@@ -173,11 +173,12 @@ describe('IETF fields', () => {
     ]);
   });
 
-  it('matches named policies, and leaves out those on concurrency', () => {
+  it('matches named policies, those on concurrency too', () => {
     const policy = '"a"; q=5; w=2; pk=:YQ==:, up;q=900;w=60;qu="content-bytes", "c";q=3;w=1;qu="concurrent-requests"';
     expect(quotasOf('RateLimit: up;r=10, "a"; r=0; t=1', `RateLimit-Policy: ${policy}`)).toEqual([
       { name: 'up', limit: 900, remaining: 10, windowMs: 60_000, of: 'content-bytes' },
       { name: 'a', limit: 5, remaining: 0, resetMs: 1000, windowMs: 2000, partition: expect.any(String) },
+      { name: 'c', limit: 3, isConcurrent: true },
     ]);
   });
 

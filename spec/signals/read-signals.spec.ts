@@ -10,7 +10,7 @@ describe('refusals', () => {
     [403, { 'Retry-After': '0' }, undefined, false],
     [403, { 'X-RateLimit-Remaining': '3', 'X-RateLimit-Retry-After': '8' }, { remaining: 3, reset: 8 }, false],
     [403, SPENT, undefined, true],
-    [420, {}, 'Wait 3 seconds', false],
+    [420, {}, 'Wait 3 seconds', true],
     [418, { 'Retry-After': '3' }, undefined, true],
     [503, { 'Retry-After': '0' }, undefined, true],
     [503, { 'Retry-After': 'later' }, undefined, false],

@@ -81,7 +81,7 @@ export function toRetryPolicy(options: RetryOptions | boolean = true, base = DEF
 }
 
 /** The word of `retry.when`. One that is written for HTTP errors may throw on others, and must not hide them. */
-export function askWhen({ when }: RetryPolicy, error: unknown): boolean | undefined {
+export function askWhen({ when }: Pick<RetryOptions, 'when'>, error: unknown): boolean | undefined {
   try {
     const answer = when?.(error);
     return typeof answer === 'boolean' ? answer : undefined;

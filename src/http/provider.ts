@@ -1,5 +1,5 @@
 import { checkKeys, invalid, isObject } from '../support/checks.js';
-import { checkOptions, lookUpScope } from '../engine/index.js';
+import { type RetryOptions, askWhen, checkOptions, lookUpScope } from '../engine/index.js';
 import { HTTP_OPTIONS, type HttpOptions, type Provider } from './options.js';
 import { toHeaderRecord } from './request/headers.js';
 import { defined } from '../signals/sanitise.js';
@@ -27,11 +27,17 @@ function joined(provider: Provider, own: HttpOptions): HttpOptions {
   if (Array.isArray(signals) && Array.isArray(own.signals)) result.signals = [...own.signals, ...signals];
   if (isRecord(routes) && isRecord(own.routes)) result.routes = { ...routes, ...own.routes };
   if (isRecord(retry) && own.retry === true) result.retry = retry;
-  if (isRecord(retry) && isRecord(own.retry)) result.retry = { ...retry, ...defined(own.retry) };
+  if (isRecord(retry) && isRecord(own.retry)) result.retry = joinedRetry(retry, own.retry);
   if (headers && own.headers) result.headers = { ...toHeaderRecord(headers), ...toHeaderRecord(own.headers) };
   if (actualCost && typeof own.actualCost === 'function')
     result.actualCost = (response) => own.actualCost!(response) ?? actualCost(response);
   return result;
+}
+
+function joinedRetry(provided: RetryOptions, own: RetryOptions): RetryOptions {
+  const retry = { ...provided, ...defined(own) };
+  if (!provided.when || typeof own.when !== 'function') return retry;
+  return { ...retry, when: (error) => askWhen(own, error) ?? provided.when!(error) };
 }
 
 function isRecord<T>(value: T): value is T & object {

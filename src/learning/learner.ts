@@ -71,7 +71,7 @@ export class Learner {
     return this.quotas?.withQuotas(scopes) ?? scopes;
   }
 
-  watch(run: Run, call: RetryState, policy: RetryPolicy): Watch {
+  watch(run: Run, call: RetryState, policy: RetryPolicy, isEstimate: boolean): Watch {
     const { engine, flow } = this;
     const owners = ownersOf(run.scopes);
     const guards = this.quotas?.guardsOf(owners) ?? [];
@@ -90,7 +90,11 @@ export class Learner {
           resume?.();
           const hasReadings = this.quotas !== undefined && Boolean(findings?.quotas.length);
           const sample = flow.land(run, departure, { outcome, waitMs: findings && holdOf(findings), hasReadings });
-          const spent = this.readQuotas(findings, { sample: this.inRealTime(sample), owners, before });
+          const spent = this.readQuotas(findings, {
+            sample: { ...this.inRealTime(sample), isEstimate },
+            owners,
+            before,
+          });
           if (outcome === 'served' && sample.waitMs)
             engine.hold(owners.named[0] ?? owners.widest, sample.waitMs, 'refusal');
           setback = flow.blame(run, sample, this.suspectsFor(owners, findings, spent), call, policy);

@@ -37,6 +37,8 @@ export interface Sample extends Departure {
   readonly waitMs: number | undefined;
   /** Whether the answer reported a quota. */
   readonly hasReadings: boolean;
+  /** Whether its cost is an estimate. */
+  readonly isEstimate?: boolean;
 }
 
 /** The calls that are under way in a scope. */

@@ -1,3 +1,4 @@
+import { type Complaint, complaintIn, hasRateCode } from './complaint.js';
 import { parseWait, unitLength } from './duration.js';
 import { splitWords } from './fields.js';
 import { scopeNamed } from './scope.js';
@@ -8,16 +9,13 @@ const MAX_DEPTH = 8;
 const MAX_ENTRIES = 500;
 const MAX_SENTENCES = 50;
 
-const MAX_TEXT_LENGTH = 8192;
-
-const CODE_KEY = /^(?:code|type|reason|error|status|kind|name|id)$/;
-const RATE_CODE =
-  /(?<![a-z])(?:user|app|api)?rate.?limit|too.?many.?(?:requests|calls)|throttl|^slow.?down|(?:throughput|(?:request|bandwidth).?limit).?exceeded/i;
-const CREDIT_CODE =
-  /(?:insufficient|exhausted|out.?of|no).?(?:quota|credit|funds|balance)|(?:credit|balance)s?.?(?:exhausted|depleted|too.?low)|(?:spend|billing).{0,8}limit/i;
-/** More than the bare words, which also occur in "Cannot query field rateLimit". */
-const RATE_PROSE =
-  /\brate[ -]?limit(?:ed|s? (?:[a-z]+ ){0,3}(?:exceeded|reached|hit))|\brate[ -]limit:|\b(?:exceed(?:ed|s)|reached|hit|over|secondary) (?:\S+ ){0,4}rate[ -]?limit|too many (?:requests|calls)|\bthrottled\b/i;
+const CODE_KEY = /^(?:code|errcode|type|reason|error|status|kind|name|id)$/;
+/** Where an error repeats what was sent, or shows a record. */
+const ECHO_KEY =
+  /^(?:input|values?|request|params|args|payload|received|given|got|existing|record|resource|loc|field)$/;
+/** A name or an id may be that of a field. */
+const BARE_NOUN = /^(?:rate.?limits?|throttle)$/i;
+const TRY_AGAIN = /\b(?:again|retry|wait|blocked|banned|come back)\b/i;
 const RETRY = /^(?:retry|again|wait|backoff|cooldown)$/;
 const RESET = /^resets?$/;
 /** The other words that the key of a wait may have. Any more, as in `retry_count` or `password_reset`, rule it out. */
@@ -43,9 +41,20 @@ function flatten(body: unknown): Entry[] {
         entries.push({ words: splitWords(key), value: parent[key], parent });
       }
     }
-    level = entries.slice(start).map(({ value }) => value);
+    level = entries.slice(start).flatMap(({ words, value }) => (isEcho(words) ? [] : [value]));
   }
   return entries;
+}
+
+function isEcho(words: readonly string[]): boolean {
+  return ECHO_KEY.test(words.at(-1) ?? '');
+}
+
+function codeIn({ words, value }: Entry): string[] {
+  const [key, text] = [words.at(-1) ?? '', asText(value)];
+  if (key === 'body') return /<(?:\w+:)?code>([\w.]{1,80})</i.exec(text)?.slice(1) ?? [];
+  const isFieldName = (key === 'name' || key === 'id') && BARE_NOUN.test(text);
+  return CODE_KEY.test(key) && /^[\w.:#-]{1,120}$/.test(text) && !isFieldName ? [text] : [];
 }
 
 function waitUnder(pattern: RegExp, { words, value }: Entry, now: number): number | undefined {
@@ -78,11 +87,11 @@ function scopeUnder({ words, value }: Entry): Signals['scope'] {
 export interface BodySignals extends Pick<Signals, 'retryAfterMs' | 'scope'> {
   /** The wait in a sentence, which may be about anything, or be a user's own text that the server repeats. */
   proseWaitMs: number | undefined;
-  /** Whether a code, and whether a message, says that a rate was exceeded. */
+  /** Whether a sentence speaks of trying again, and not just of a time. */
+  asksToRetry: boolean;
+  complaint: Complaint | undefined;
+  /** Whether it is a code that says that a rate was exceeded. */
   hasRateCode: boolean;
-  hasRateProse: boolean;
-  /** Whether a code says that credit has run out. */
-  namesCredit: boolean;
 }
 
 /** `retryAfterMs` is a field's time to retry, or else its reset. */
@@ -91,17 +100,16 @@ export function readBody(body: unknown, now: number): BodySignals {
   // The reset of a limit that has room is not why the request failed.
   const withRoom = entries.filter(({ words, value }) => words.includes('remaining') && +asText(value) >= 1);
   const spent = entries.filter(({ parent }) => withRoom.every((entry) => entry.parent !== parent));
-  const codes = entries.flatMap(({ words, value }) =>
-    CODE_KEY.test(words.at(-1) ?? '') && /^[\w.:-]{1,80}$/.test(asText(value)) ? asText(value) : [],
-  );
-  const sentences = entries.filter(({ value }) => typeof value === 'string' && value.includes(' '));
+  const codes = entries.flatMap(codeIn);
+  const texts = entries.flatMap(({ words, value }) => (typeof value === 'string' && !isEcho(words) ? value : []));
+  const sentences = texts.filter((text) => text.includes(' ')).slice(0, MAX_SENTENCES);
   return {
     retryAfterMs:
       first(entries, (entry) => waitUnder(RETRY, entry, now)) ?? first(spent, (entry) => waitUnder(RESET, entry, now)),
-    proseWaitMs: first(sentences.slice(0, MAX_SENTENCES), ({ value }) => readSentence(asText(value), now)),
-    hasRateCode: codes.some((code) => RATE_CODE.test(code)),
-    hasRateProse: entries.some(({ value }) => RATE_PROSE.test(asText(value).slice(0, MAX_TEXT_LENGTH))),
-    namesCredit: codes.some((code) => CREDIT_CODE.test(code)),
+    proseWaitMs: sentences.map((text) => readSentence(text, now)).find(Boolean),
+    asksToRetry: sentences.some((text) => TRY_AGAIN.test(text)),
+    complaint: complaintIn(codes, [...sentences, ...texts.filter((text) => /^throttled$/i.test(text))]),
+    hasRateCode: hasRateCode(codes),
     scope: first(entries, scopeUnder),
   };
 }

@@ -17,7 +17,7 @@ const COST_UNIT = /^(?:token|credit|point|weight|complexity|cost|character|byte|
 /** Separate headers for the limit, what is left or used, the reset and the window. Each may be a list. */
 export function readCounters(family: Family, now: number): ReportedQuota[] {
   const policies = readWindowPolicies(family);
-  const rows = readRows(family, now);
+  const rows = readRows(family, now).map((row) => withRate(row, family));
   for (const row of rows) {
     const policy = policies.find(({ limit }) => limit === (row.limit ?? (policies.length === 1 ? limit : undefined)));
     row.limit ??= policy?.limit;
@@ -40,6 +40,26 @@ export function readCounters(family: Family, now: number): ReportedQuota[] {
       name: joinName(name, nameWindows && quota.windowMs ? windowName(quota.windowMs) : undefined),
       of: costUnit(family.subject),
     }));
+}
+
+/** A rate that comes beside the size of a bucket, or by itself. */
+function withRate(row: ReportedQuota, family: Family): ReportedQuota {
+  const { limit, remaining, resetMs, windowMs } = row;
+  const refill = parseNumber(valueOf(family, 'refill') ?? '');
+  // Such a bucket gains a whole refill at each interval. A window in which it fills is safe whenever those fall.
+  if (refill && limit) {
+    const intervalMs = windowMs ?? 1000;
+    return {
+      ...row,
+      windowMs: Math.ceil(limit / refill) * intervalMs,
+      resetMs: resetMs ?? Math.ceil(1 / refill) * intervalMs,
+    };
+  }
+  // A count of calls is whole, so a decimal is a rate a second. Amazon states one for each operation, whole or not.
+  const isRate = /^\d+\.\d+$/.test(valueOf(family, 'limit') ?? '') || family.subject.includes('amzn');
+  if (!limit || !isRate || (remaining ?? resetMs ?? windowMs) !== undefined) return row;
+  const count = Math.max(1, Math.floor(limit));
+  return { limit: count, windowMs: (1000 * count) / limit, scope: 'route' };
 }
 
 function readRows(family: Family, now: number): ReportedQuota[] {

@@ -21,7 +21,7 @@ export function groupFamilies(fields: readonly Field[]): Family[] {
   const families = new Map<string, Family>();
   for (const field of fields) {
     // A plain `Retry-After` speaks of the response, not of a limit.
-    if (field.role === 'scope' || (field.role === 'retry' && !field.certain)) continue;
+    if (field.role === 'scope' || field.role === 'other' || (field.role === 'retry' && !field.certain)) continue;
     const key = [...field.subject].sort().join();
     const family = families.get(key) ?? { subject: field.subject, fields: [] };
     family.fields.push(field);

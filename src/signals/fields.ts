@@ -6,8 +6,9 @@ export interface HeaderSource {
   forEach(visit: (value: string, name: string) => void): void;
 }
 
-/** What a header states. */
-export type Role = 'retry' | 'reset' | 'remaining' | 'used' | 'policy' | 'window' | 'limit' | 'scope' | 'name';
+/** What a header states. `refill` is what a bucket gains in each window. An `other` may have a dictionary as its value. */
+export type Role =
+  'retry' | 'reset' | 'remaining' | 'used' | 'policy' | 'window' | 'limit' | 'scope' | 'name' | 'refill' | 'other';
 
 /** A header that may concern rate limits, with what its name says about it. */
 export interface Field {
@@ -35,6 +36,7 @@ const FILLER = /^(?:x|per|in|at|after|until|to|of|time|timestamp|date|epoch|unix
 
 /** The first role with a word in the name wins, so that `Limit-Remaining` is no limit and `Window-Reset` no window. */
 const ROLES: readonly (readonly [Role, RegExp])[] = [
+  ['refill', /^(?:(?:re)?fill(?:rate)?|replenish)$/],
   ['retry', /^(?:retry|backoff|wait)$/],
   ['reset', /^(?:resets?|expires?|expiry|ttl|next)$/],
   ['remaining', /^(?:remaining|remains?|left|available)$/],
@@ -53,7 +55,8 @@ export function splitWords(name: string): string[] {
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
     .replace(/(rate)?[-_ ]?limit(?:ing|er|s)?/g, ' $1limit ')
-    .replace(/(retry|reset)(after)|remaining/g, (word, first?: string) => ` ${first ? `${first} after` : word} `);
+    .replace(/(?<!\bp)reset(?:s\b)?|retry|remaining|quota|requests/g, ' $& ')
+    .replace(/burst[-_ ](?=capacity)/, '');
   return spaced.match(/[a-z\d]+/g) ?? [];
 }
 
@@ -77,7 +80,7 @@ function readName(words: string[]): Field | undefined {
     return undefined;
   }
   const role = roleOf(words);
-  if (role === undefined || (!marked && (role === 'scope' || role === 'name'))) return undefined;
+  if (role === undefined || (!marked && (role === 'scope' || role === 'name' || role === 'refill'))) return undefined;
 
   const certain = marked || words.some((word) => /^(?:requests|calls?)$/.test(word));
   const field: Field = { role, value: '', subject: [], certain };
@@ -98,6 +101,10 @@ function readName(words: string[]): Field | undefined {
   return field;
 }
 
+export function roleOfWord(word: string): Role | undefined {
+  return ROLES.find(([, pattern]) => pattern.test(word))?.[0];
+}
+
 function roleOf(words: string[]): Role | undefined {
   const role = ROLES.find(([, pattern]) => words.some((word) => pattern.test(word)))?.[0];
   const name = words.join(' ');
@@ -108,12 +115,13 @@ function roleOf(words: string[]): Role | undefined {
   // With no word for a role, `X-RateLimit` and `X-RateLimit-Daily` state the limit itself.
   const tail = words.slice(words.indexOf('ratelimit') + 1).filter((word) => word !== 'per');
   const bare = words.includes('ratelimit') && tail.every((word) => unitLength(word) ?? parseDuration(word));
-  return role ?? (bare ? 'limit' : undefined);
+  if (role === undefined && words.includes('ratelimit')) return bare ? 'limit' : 'other';
+  return role;
 }
 
 function isSubject(word: string, role: Role, marked: boolean): boolean {
   // `X-Quota-Remaining` is another limit than `X-RateLimit-Remaining`.
   if (word === 'quota') return !marked;
   if (word === 'global' || word === 'resource' || word === 'group') return role !== 'scope' && role !== 'name';
-  return !MARKER.test(word) && !FILLER.test(word) && !ROLES.some(([, pattern]) => pattern.test(word));
+  return !MARKER.test(word) && !FILLER.test(word) && !roleOfWord(word);
 }

@@ -1,8 +1,10 @@
 import { parseDictionary, parseList, Token, type Parameters } from 'structured-headers';
 import { parseWait } from './duration.js';
 import { joinName, valueOf, type Family } from './family.js';
-import type { Field } from './fields.js';
+import { type Field, roleOfWord } from './fields.js';
 import type { ReportedQuota } from './types.js';
+
+const DICTIONARY_ROLES: readonly Field['role'][] = ['limit', 'remaining', 'used', 'reset'];
 
 /** The drafts have a malformed field ignored as a whole. */
 function parsed<T>(parse: (text: string) => Iterable<T>, text = ''): T[] {
@@ -44,13 +46,13 @@ function byName(family: Family, role: Field['role']): Map<string, Parameters> {
 export function readNamedPolicies(family: Family, now: number): ReportedQuota[] {
   const states = byName(family, 'limit');
   const policies = byName(family, 'policy');
-  return [...new Set([...states.keys(), ...policies.keys()])].flatMap((name) => {
+  return [...new Set([...states.keys(), ...policies.keys()])].map((name): ReportedQuota => {
     const [state, policy] = [states.get(name), policies.get(name)];
     const unit = String(policy?.get('qu') ?? 'requests');
-    if (unit.startsWith('concurrent')) return [];
+    const size = { name: joinName(...family.subject, name), limit: numberIn(policy, 'q') };
+    if (unit.startsWith('concurrent')) return { ...size, isConcurrent: true };
     return {
-      name: joinName(...family.subject, name),
-      limit: numberIn(policy, 'q'),
+      ...size,
       remaining: numberIn(state, 'r'),
       resetMs: parseWait(String(numberIn(state, 't')), now)?.ms,
       windowMs: windowIn(policy),
@@ -60,12 +62,16 @@ export function readNamedPolicies(family: Family, now: number): ReportedQuota[] 
   });
 }
 
-/** Draft 7 has `RateLimit: limit=100, remaining=5, reset=30`. This gives the three headers that it stands for. */
+/**
+ * Draft 7 has `RateLimit: limit=100, remaining=5, reset=30`, and vendors have their own names for the header and the keys.
+ * This gives the headers that it stands for.
+ */
 export function expandDictionary(field: Field): Field[] {
-  if (field.role !== 'limit' || field.value.startsWith('"')) return [field];
-  const members = parsed(parseDictionary, field.value.replaceAll(';', ',')).flatMap(([role, [value]]): Field[] =>
-    role === 'limit' || role === 'remaining' || role === 'reset' ? [{ ...field, role, value: String(value) }] : [],
-  );
+  if ((field.role !== 'limit' && field.role !== 'other') || field.value.startsWith('"')) return [field];
+  const members = parsed(parseDictionary, field.value.replaceAll(';', ',')).flatMap(([key, [value]]): Field[] => {
+    const role = roleOfWord(key);
+    return role && DICTIONARY_ROLES.includes(role) ? [{ ...field, role, value: String(value) }] : [];
+  });
   return members.length > 0 ? members : [field];
 }
 

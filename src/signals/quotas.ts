@@ -30,10 +30,9 @@ export function readQuotas(fields: readonly Field[], { status, now }: SignalSour
 }
 
 function cleaned(quota: ReportedQuota, now: number): ReportedQuota | never[] {
-  const { resetEpoch, partition } = quota;
-  const clean: ReportedQuota | undefined = cleanQuota(quota);
+  const { resetEpoch } = quota;
+  const clean = cleanQuota(quota);
   if (!clean) return [];
-  if (partition !== undefined) clean.partition = partition;
   return resetEpoch === undefined ? clean : Object.assign(clean, { resetEpoch, resetFromNowMs: resetEpoch - now });
 }
 

@@ -26,7 +26,12 @@ export function readSignals(source: SignalSource, custom: readonly SignalReader[
     .filter(({ limit }) => limit !== 0 && !isCopy);
   const resets = quotas.filter(isSpent).map(({ resetMs = 0 }) => resetMs);
   const spentMs = resets.length > 0 ? Math.max(...resets) : undefined;
-  const word = { refused: said('refused'), retryAfterMs: said('retryAfterMs'), scope: said('scope') };
+  const word = {
+    refused: said('refused'),
+    retryAfterMs: said('retryAfterMs'),
+    shouldRetry: said('shouldRetry'),
+    scope: said('scope'),
+  };
   return Object.assign(judge(source, fields, spentMs, word), isCopy ? { quotas, isCopy } : { quotas });
 }
 

@@ -1,5 +1,5 @@
 import { MAX_SPAN_MS } from './duration.js';
-import type { Quota, Signals } from './types.js';
+import type { Quota, ReportedQuota, Signals } from './types.js';
 
 const MAX_COUNT = 1e12;
 const MAX_NAME_LENGTH = 128;
@@ -25,7 +25,7 @@ export function defined<T extends object>(object: T): T {
 }
 
 /** Drops a quota's senseless figures, and the whole of it if what is left says nothing about when to send. */
-export function cleanQuota(quota: Unchecked<Quota> | null | undefined): Quota | undefined {
+export function cleanQuota(quota: Unchecked<ReportedQuota> | null | undefined): ReportedQuota | undefined {
   // A limit of 0 is how servers say that there is none.
   if (!quota || quota.limit === 0) return undefined;
   const clean = defined({
@@ -37,8 +37,10 @@ export function cleanQuota(quota: Unchecked<Quota> | null | undefined): Quota | 
     refillPerSecond: figure(quota.refillPerSecond, MAX_COUNT, Number) || undefined,
     of: label(quota.of),
     scope: scope(quota.scope),
+    partition: label(quota.partition),
+    isConcurrent: quota.isConcurrent === true ? (true as const) : undefined,
   });
-  return clean.remaining !== undefined || (clean.limit && clean.windowMs) ? clean : undefined;
+  return clean.remaining !== undefined || (clean.limit && (clean.windowMs ?? clean.isConcurrent)) ? clean : undefined;
 }
 
 /** A reader's word that a named limit does not exist. */
@@ -53,6 +55,7 @@ export function cleanSignals(signals: Unchecked<Signals> | null | undefined): Si
     quotas: quotas.flatMap((quota) => cleanQuota(quota) ?? denialOf(quota)),
     retryAfterMs: span(signals?.retryAfterMs) || undefined,
     refused: typeof signals?.refused === 'boolean' ? signals.refused : undefined,
+    shouldRetry: typeof signals?.shouldRetry === 'boolean' ? signals.shouldRetry : undefined,
     scope: scope(signals?.scope),
   };
 }

@@ -90,7 +90,7 @@ function parsedIfJson(value: unknown): unknown {
 /** As `spentMs` of `judge`. A `Throttle` counts no quotas, so it does without the readers that tell them apart. */
 function spentMsIn(fields: readonly Field[], now: number): number | undefined {
   const resets = fields.flatMap(({ role, value, subject }) => {
-    if (role === 'limit')
+    if (role === 'limit' || role === 'other')
       return value.match(/(?<=\b(?:r|remaining)=0[;,] ?(?:t|resets?)=)\d+/g)?.map((it) => 1000 * +it) ?? [];
     if (role !== 'remaining' || value.trim() !== '0') return [];
     const reset = fields.find((it) => it.role === 'reset' && it.subject.every((word) => subject.includes(word)));

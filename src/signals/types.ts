@@ -25,6 +25,8 @@ export interface ReportedQuota extends Quota {
   resetFromNowMs?: number;
   /** Tells apart quotas of one name that the server counts apart. */
   partition?: string;
+  /** It is a cap on requests in flight. */
+  isConcurrent?: true;
 }
 
 /** What a response says about rate limits. */
@@ -35,6 +37,8 @@ export interface Signals {
   retryAfterMs?: number;
   /** Whether the request was refused for its rate, so that sending it again is safe whatever its method. */
   refused?: boolean;
+  /** Whether a request that has failed is sent again, whatever its method. A header such as `X-Should-Retry` outranks it. */
+  shouldRetry?: boolean;
   /** What a refusal concerns, where the response says. */
   scope?: 'global' | 'route';
 }

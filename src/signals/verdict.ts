@@ -1,5 +1,5 @@
-import { isObject } from '../support/checks.js';
-import { readBody } from './body.js';
+import { type BodySignals, readBody } from './body.js';
+import { isErrorEnvelope } from './envelope.js';
 import type { Field, HeaderSource } from './fields.js';
 import { readRetryAfter, readShouldRetry } from './retry-after.js';
 import { defined } from './sanitise.js';
@@ -27,8 +27,6 @@ export interface Verdict extends Omit<Signals, 'quotas'> {
   refused: boolean;
   /** The request was turned away for a limit that no wait will lift, such as credit that has run out. */
   isExhausted?: true;
-  /** The server's word on whether the request should be repeated. */
-  shouldRetry?: boolean;
   /** For a refusal: a proxy may have given it for a request that the server behind has carried out. */
   mayHaveActed?: true;
   /** For a refusal: the latest reset of its spent quotas. */
@@ -61,31 +59,23 @@ export function judge(
   said: Signals = {},
 ): Verdict {
   const { status, headers, now } = answer;
-  const shouldRetry = status >= 400 ? readShouldRetry(headers) : undefined;
-  const served = defined<Verdict>({
-    refused: false,
-    retryAfterMs: said.retryAfterMs,
-    shouldRetry: shouldRetry === false && status >= 500 ? false : undefined,
-  });
+  const shouldRetry = status >= 400 ? (readShouldRetry(headers) ?? said.shouldRetry) : undefined;
+  // A limit's own time to retry may come with every response, so it is no evidence of a refusal.
+  const plainFields = status >= 400 ? fields.filter((field) => !field.certain) : [];
+  const wait = said.retryAfterMs ?? readRetryAfter(plainFields, now);
+  const retryAfterMs = (shouldRetry ? wait : said.retryAfterMs) || undefined;
+  const unrefused = defined<Verdict>({ refused: false, retryAfterMs, shouldRetry });
   const isClientError = status >= 400 && status < 500;
   const isSuspect =
-    isClientError || [509, ...OVERLOADED].includes(status) || (status === 200 && hasOnlyErrors(answer.body));
-  if (!(said.refused ?? isSuspect)) return served;
+    isClientError || [509, ...OVERLOADED].includes(status) || (status === 200 && isErrorEnvelope(answer.body));
+  if (!(said.refused ?? isSuspect)) return unrefused;
 
   const body = readBody(answer.body, now);
-  // A limit's own time to retry may come with every response, so it is no evidence of a refusal.
-  const plainFields = fields.filter((field) => !field.certain);
-  const wait = said.retryAfterMs ?? readRetryAfter(plainFields, now);
-  const isRefusal =
-    status === 429 ||
-    body.hasRateCode ||
-    (OVERLOADED.includes(status) && wait !== undefined) ||
-    (AMBIGUOUS.includes(status) && Boolean(wait || body.retryAfterMs || spentMs !== undefined)) ||
-    ((status === 200 || AMBIGUOUS.includes(status)) && body.hasRateProse);
-  const isOutOfCredit = body.namesCredit && !wait && !shouldRetry && [402, 429, ...AMBIGUOUS].includes(status);
-  if (!said.refused && (isOutOfCredit || (isRefusal && shouldRetry === false)))
-    return { ...served, isExhausted: true, shouldRetry: false };
-  if (!said.refused && !isRefusal) return served;
+  const isRefusal = showsRefusal(status, body, wait, spentMs);
+  const isOutOfCredit = body.complaint === 'credit' && !wait && !body.retryAfterMs && readShouldRetry(headers) !== true;
+  const isFinal = isOutOfCredit || (isRefusal && (shouldRetry === false || body.complaint === 'size'));
+  if (!said.refused && isFinal) return exhausted();
+  if (!said.refused && !isRefusal) return unrefused;
 
   const statedMs = wait || readRetryAfter(fields, now) || body.retryAfterMs;
   // A reset that is already past says nothing of how long to wait.
@@ -97,17 +87,25 @@ export function judge(
     retryAfterMs: statedMs || proseWaitMs,
     resetMs,
     longestHoldMs: isProseDoubted && proseWaitMs ? LONGEST_PROSE_HOLD_MS : undefined,
-    mayHaveActed: (status === 503 && !body.hasRateCode) || undefined,
+    mayHaveActed: (status === 503 && !body.hasRateCode && !shouldRetry) || undefined,
     scope: said.scope ?? readScope(fields) ?? body.scope,
   });
 }
 
-/** GraphQL answers 200 whatever has happened. With some data, a part of the request has been carried out. */
-function hasOnlyErrors(body: unknown): boolean {
-  return (
-    isObject(body) &&
-    Array.isArray(body.errors) &&
-    Object.keys(body.data ?? {}).length === 0 &&
-    Object.keys(body).every((key) => key === 'errors' || !Array.isArray(body[key]))
-  );
+/** The verdict on a refusal that no wait will lift. */
+export function exhausted(): Verdict {
+  return { refused: false, isExhausted: true, shouldRetry: false };
+}
+
+function showsRefusal(
+  status: number,
+  body: BodySignals,
+  waitMs: number | undefined,
+  spentMs: number | undefined,
+): boolean {
+  if (status === 429 || body.hasRateCode) return true;
+  if (OVERLOADED.includes(status)) return waitMs !== undefined;
+  if (body.complaint === 'rate') return true;
+  const proseWaitMs = body.asksToRetry && body.complaint !== 'request' ? body.proseWaitMs : undefined;
+  return AMBIGUOUS.includes(status) && Boolean(waitMs || body.retryAfterMs || proseWaitMs || spentMs !== undefined);
 }

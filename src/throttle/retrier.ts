@@ -4,6 +4,7 @@ import { OPEN } from '../learning/pace/width.js';
 import { queueRetry } from '../learning/queue-retry.js';
 import { RetryState } from '../learning/retry.js';
 import type { Departure, Outcome } from '../learning/sample.js';
+import { neverLeft } from '../signals/network.js';
 import { type Thrown, readThrown } from '../signals/thrown.js';
 import { holdOf, waitOf } from '../signals/verdict.js';
 
@@ -38,23 +39,24 @@ export class Retrier implements Supervisor {
     const overruled = mayGoOn ? askWhen(policy, error) : false;
     const state = this.states.get(run.future) ?? new RetryState();
     this.states.set(run.future, state);
+    const isDown = overruled ?? (verdict.shouldRetry === true || neverLeft(error));
 
     engine.update(run.scopes, () => {
-      const answer = { outcome: outcomeOf(thrown, overruled), waitMs: holdOf(verdict), hasReadings: false };
+      const answer = { outcome: outcomeOf(thrown, isDown), waitMs: holdOf(verdict), hasReadings: false };
       const sample = flow.land(run, this.departures.get(run)!, answer);
       const waitMs = waitOf(verdict);
-      if (verdict.refused) run.report('refused', { status, retryAfterMs: waitMs });
+      if (verdict.refused || verdict.isExhausted) run.report('refused', { status, retryAfterMs: waitMs });
       const setback = flow.blame(run, sample, suspectsOf(run), state, policy);
-      const isRetryable = verdict.refused && !verdict.mayHaveActed;
+      const isRetryable = isDown || (verdict.refused && !verdict.mayHaveActed);
       queueRetry(run, { isRetryable, overruled, waitMs, setback }, state, policy, () => error);
     });
   }
 }
 
-/** @param isNamed - Whether `retry.when` has named the error as one that passes. */
-function outcomeOf({ status, verdict }: Thrown, isNamed: boolean | undefined): Outcome {
+/** @param isDown - Whether the failure is known to be one that passes. */
+function outcomeOf({ status, verdict }: Thrown, isDown: boolean): Outcome {
   if (verdict.refused) return 'refused';
-  if (isNamed) return 'down';
+  if (isDown) return 'down';
   return status !== undefined && status < 500 ? 'declined' : 'unknown';
 }
 

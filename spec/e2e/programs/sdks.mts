@@ -1,6 +1,10 @@
 // Calls a server through each SDK, over `api.fetch` or under a `Throttle`, and prints what each got.
 import Anthropic from '@anthropic-ai/sdk';
 import { DynamoDBClient, ListTablesCommand } from '@aws-sdk/client-dynamodb';
+import { createOpenAI } from '@ai-sdk/openai';
+import { GoogleGenAI } from '@google/genai';
+import { LogLevel, WebClient } from '@slack/web-api';
+import { generateText } from 'ai';
 import { Octokit } from '@octokit/core';
 import axios from 'axios';
 import got from 'got';
@@ -65,8 +69,23 @@ const SDKS = {
 
 const credentials = { accessKeyId: 'id', secretAccessKey: 'key' };
 const dynamo = new DynamoDBClient({ endpoint: `${url}/aws`, region: 'local', credentials, maxAttempts: 1 });
+const SLACK_OPTIONS = { rejectRateLimitedCalls: true, retryConfig: { retries: 0 }, logLevel: LogLevel.ERROR };
 const WITHOUT_FETCH = {
   got: () => got.post(`${url}/got`, { json, retry: { limit: 0 } }).json(),
+  // Its own retry wraps the error.
+  ai: () =>
+    generateText({
+      model: createOpenAI({ baseURL: `${url}/ai`, apiKey: 'key' }).chat('m'),
+      prompt: 'Hello',
+      maxRetries: 1,
+    }),
+  genai: () =>
+    new GoogleGenAI({ apiKey: 'key', httpOptions: { baseUrl: `${url}/genai` } }).models.generateContent({
+      model: 'm',
+      contents: 'Hello',
+    }),
+  slack: () => new WebClient('key', { slackApiUrl: `${url}/slack/`, ...SLACK_OPTIONS }).apiCall('api.test'),
+  'octokit-403': async () => (await new Octokit({ baseUrl: url }).request('POST /octokit-403', json)).data,
   aws: async () => ({ text: (await dynamo.send(new ListTablesCommand())).TableNames[0] }),
 };
 

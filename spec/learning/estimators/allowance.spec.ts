@@ -154,3 +154,28 @@ describe('costs', () => {
     expect(costs.low(one, true)).toBeCloseTo(10);
   });
 });
+
+test('the cost of calls whose answers have crossed is not forgotten before the last has come', () => {
+  const costs = new Costs('points', 5000);
+  for (let call = 0; call < 100; call++) costs.measure(costing(), 0, call === 0 ? 5000 : 0, false);
+  expect(costs.low({ inUnit: 0, byWeight: 1 }, true)).toBe(50);
+});
+
+test('estimates that prove far too high count for less while their calls are in flight', () => {
+  const allowance = after({ remaining: 100, resetMs: 9000 });
+  allowance.read({ limit: 100, remaining: 99, resetMs: 9000 }, sampleAt(100, { amounts: costing(50) }), 'a', OURS);
+  const load = { ...loadOf(2), inFlight: { inUnit: 100, byWeight: 0 } };
+  const roomAts = [true, false].map((areEstimates) =>
+    allowance.roomAt(costing(50), { ...load, areEstimates }, 300, undefined),
+  );
+  expect(roomAts).toEqual([-Infinity, 9200]);
+});
+
+test('what calls have taken is measured even if a refusal overtakes them', () => {
+  const allowance = after({ remaining: 100, resetMs: 9000, of: 'points' });
+  const read = (remaining: number, sample) =>
+    allowance.read({ limit: 100, remaining, resetMs: 9000 }, sample, 'a', { ...OURS, isAlone: false });
+  read(0, refusedAt(200));
+  for (let call = 1; call <= 10; call++) read(100 - 10 * call, sampleAt(150, { answeredAt: 1000 + call }));
+  expect(allowance.costs.low({ inUnit: 0, byWeight: 1 }, true)).toBe(10);
+});

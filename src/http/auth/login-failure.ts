@@ -1,8 +1,8 @@
 import { isObject } from '../../support/checks.js';
-import { toHeaderRecord } from '../request/headers.js';
-import { parseDate } from '../../signals/time.js';
-import { readSignals } from '../../signals/read-signals.js';
-import { causesOf, isTransient, isTransientStatus } from '../retry/transient.js';
+import { causesOf } from '../../signals/network.js';
+import { readThrown } from '../../signals/thrown.js';
+import { waitOf } from '../../signals/verdict.js';
+import { isTransient, isTransientStatus } from '../retry/transient.js';
 
 const NETWORK_CODE = /^(ECONN|ETIMEDOUT|EPIPE|ENET|EHOST|EAI_AGAIN|ENOTFOUND|UND_ERR_|ERR_NETWORK)/;
 /** What `fetch` says of a broken network in Node, Chromium, Firefox and Safari. */
@@ -25,14 +25,9 @@ export function judgeLoginFailure(
   epochNow: number,
 ): { isPassing: boolean; waitMs?: number | undefined } {
   if (!isObject(error)) return { isPassing: false };
-  const { status, headers, body } = isObject(error.response) ? error.response : error;
-  if (typeof status !== 'number') return { isPassing: knownToPass.has(error) || isNetworkError(error) };
-
-  const fields = new Headers(toHeaderRecord(isObject(headers) ? (headers as Record<string, string>) : undefined));
-  const now = parseDate(fields.get('date') ?? '') ?? epochNow;
-  const { refused, retryAfterMs, quotas } = readSignals({ status, headers: fields, body, now }, []);
-  const resetMs = refused ? quotas.find(({ remaining }) => remaining === 0)?.resetMs : undefined;
-  return { isPassing: refused || isTransientStatus(status), waitMs: retryAfterMs || resetMs || undefined };
+  const { status, verdict } = readThrown(error, epochNow);
+  const isDown = status === undefined ? knownToPass.has(error) || isNetworkError(error) : isTransientStatus(status);
+  return { isPassing: verdict.refused || isDown, waitMs: waitOf(verdict) };
 }
 
 function isNetworkError(error: object): boolean {

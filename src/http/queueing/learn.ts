@@ -1,15 +1,18 @@
 import { TimeoutError } from '../../future/errors.js';
 import type { Learner } from '../../learning/learner.js';
 import type { Outcome } from '../../learning/sample.js';
-import { CALLS } from '../../limit/cost.js';
+import { type Amounts, CALLS } from '../../limit/cost.js';
 import { type Findings, readSignals } from '../../signals/read-signals.js';
 import { ServerClock } from '../../signals/server-clock.js';
 import type { SignalReader } from '../../signals/types.js';
-import { waitOf } from '../../signals/verdict.js';
+import { exhausted, waitOf } from '../../signals/verdict.js';
 import type { Clock } from '../../support/clock.js';
-import type { Attempt, Interceptor } from '../attempt.js';
+import type { Interceptor } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { isTransient, isTransientStatus } from '../retry/transient.js';
+
+/** With this share of a quota left, a wait would add little. */
+const NEARLY_FULL = 0.9;
 
 /**
  * Reads each response's verdict, and has the learner act on it before the response's slot lets another call start.
@@ -23,9 +26,10 @@ export function learn(clock: Clock, readers: readonly SignalReader[], learner: L
     const { run, request, history } = attempt;
     const read = ({ status, headers, body }: Reply): Findings => {
       const now = serverClock.now(headers.get('date'), clock.epochNow(), clock.now() - run.startedAt);
-      return readSignals({ status, headers, body, now }, readers);
+      const findings = readSignals({ status, headers, body, now }, readers);
+      return isTooLarge(run.amounts, findings) ? { ...exhausted(), quotas: findings.quotas } : findings;
     };
-    const watch = learner?.watch(run, history, request.retry);
+    const watch = learner?.watch(run, history, request.retry, request.isCostEstimated);
     const end = (outcome: Outcome, findings?: Findings): void => {
       // The answer of another origin says nothing of ours.
       attempt.setback ??= attempt.hasLeftOrigin ? watch?.ended('unknown') : watch?.ended(outcome, findings);
@@ -41,10 +45,11 @@ export function learn(clock: Clock, readers: readonly SignalReader[], learner: L
       const reply = await next();
       const findings = (reply.verdict = read(reply));
       const waitMs = waitOf(findings);
-      if (findings.refused && watch && !attempt.hasLeftOrigin)
+      const isTurnedAway = findings.refused || findings.isExhausted;
+      if (isTurnedAway && watch && !attempt.hasLeftOrigin)
         run.report('refused', { status: reply.status, retryAfterMs: waitMs });
-      end(outcomeOf(attempt, reply.status, findings), findings);
-      if (findings.refused || findings.isExhausted) reply.refusal = { waitMs: waitMs ?? attempt.setback?.heldMs ?? 0 };
+      end(outcomeOf(reply.status, findings), findings);
+      if (isTurnedAway) reply.refusal = { waitMs: waitMs ?? attempt.setback?.heldMs ?? 0 };
       return reply;
     } catch (error) {
       const isDown = !attempt.isInvalid && isTransient(error);
@@ -56,10 +61,20 @@ export function learn(clock: Clock, readers: readonly SignalReader[], learner: L
   };
 }
 
-function outcomeOf({ run }: Attempt, status: number, { refused, quotas }: Findings): Outcome {
-  // A call that is larger than a quota says nothing of whether others would be served.
-  const isTooLarge = refused && quotas.some(({ limit = Infinity, of = CALLS }) => (run.amounts.get(of) ?? 0) > limit);
-  if (refused) return isTooLarge ? 'declined' : 'refused';
+/** A cost is often set too high, so it counts only if the quota was nearly full as well. */
+function isTooLarge(amounts: Amounts, { refused, quotas }: Findings): boolean {
+  return (
+    refused &&
+    quotas.some(
+      ({ limit = Infinity, remaining = 0, of = CALLS }) =>
+        (amounts.get(of) ?? 0) > limit && remaining >= NEARLY_FULL * limit,
+    )
+  );
+}
+
+function outcomeOf(status: number, { refused, isExhausted }: Findings): Outcome {
+  if (refused) return 'refused';
+  if (isExhausted) return 'declined';
   if (isTransientStatus(status)) return status === 500 ? 'broken' : 'down';
   return status < 400 ? 'served' : 'declined';
 }

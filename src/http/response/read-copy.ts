@@ -8,27 +8,33 @@ import { peek } from './peek.js';
 
 /** A body that takes longer is a stream, whatever its label. */
 const LONGEST_COPY_MS = 10_000;
-/** GraphQL refuses with a 200 and a short body, which comes with the headers or just behind them. */
-const GRAPHQL_GRACE_MS = 100;
-const GRAPHQL_PATH = /graphql|\/gql\b/i;
+/** A 200 that refuses has a short body, which comes with the headers or just behind them. */
+const ENVELOPE_GRACE_MS = 100;
+const LONGEST_ENVELOPE_BYTES = 4096;
 
 /**
- * Parses a copy of a JSON success for `actualCost` and readers, while the caller of `api.fetch` reads the original.
+ * Parses a copy of a JSON success, which may be a refusal, and which `actualCost` and readers may want. The caller of
+ * `api.fetch` reads the original.
  *
  * @param hasReaders - Whether any of the user's readers may want the body.
  */
-export async function readCopy(attempt: Attempt, reply: Reply, maxBytes: number, hasReaders: boolean): Promise<void> {
+export async function readCopy(attempt: Attempt, reply: Reply, mostBytes: number, hasReaders: boolean): Promise<void> {
   const { request, run, engine } = attempt;
   const { headers, response } = reply;
   const type = headers.get('content-type') ?? '';
-  const mayBeRefusal = GRAPHQL_PATH.test(request.path);
-  if (!(hasReaders || request.actualCost || mayBeRefusal) || !JSON_TYPE.test(type)) return;
-  if (Number(headers.get('content-length')) > maxBytes || typeof response?.clone !== 'function') return;
+  const length = Number(headers.get('content-length'));
+  const maxBytes = hasReaders || request.actualCost ? mostBytes : Math.min(mostBytes, LONGEST_ENVELOPE_BYTES);
+  if (!JSON_TYPE.test(type) || length > maxBytes || typeof response?.clone !== 'function') return;
 
-  const copy = peek(response, maxBytes, attempt, LONGEST_COPY_MS);
+  const copy = peek(
+    response,
+    maxBytes,
+    attempt,
+    hasReaders || request.actualCost ? LONGEST_COPY_MS : ENVELOPE_GRACE_MS,
+  );
   const isInTime =
-    mayBeRefusal &&
-    (await firstValueFrom(race(from(copy), timerAt(engine.clock.now() + GRAPHQL_GRACE_MS, engine.clock))));
+    length <= LONGEST_ENVELOPE_BYTES &&
+    (await firstValueFrom(race(from(copy), timerAt(engine.clock.now() + ENVELOPE_GRACE_MS, engine.clock))));
   if (!isInTime && !run.future.isDone()) deliver(attempt, reply);
   const bytes = await copy;
   if (bytes && bytes.length <= maxBytes) reply.body = jsonOrText(toText(bytes, type), request.parseJson);

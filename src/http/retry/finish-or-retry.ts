@@ -1,6 +1,7 @@
 import { askWhen } from '../../engine/index.js';
 import type { Miss } from '../../learning/retry.js';
 import { queueRetry } from '../../learning/queue-retry.js';
+import { neverLeft } from '../../signals/network.js';
 import { waitOf } from '../../signals/verdict.js';
 import { type Attempt, untilAborted } from '../attempt.js';
 import type { HttpRequest, Reply } from '../messages.js';
@@ -8,7 +9,7 @@ import type { RequestBuilder } from '../request/builder.js';
 import { discard } from '../response/body.js';
 import { deliver, untilDelivered } from '../response/deliver.js';
 import { errorOf } from '../response/failure.js';
-import { nextHop } from '../transport/redirects.js';
+import { followsRedirects, nextHop } from '../transport/redirects.js';
 import { isIdempotent, isSafe } from './methods.js';
 import { isTransient, isTransientStatus } from './transient.js';
 
@@ -26,7 +27,8 @@ export async function finishOrRetry(
   try {
     reply = await next();
   } catch (error) {
-    const isRetryable = !attempt.isInvalid && isTransient(error) && isSafeToRepeat(request);
+    const isRetryable =
+      !attempt.isInvalid && isTransient(error) && (isSafeToRepeat(request) || wasNotSent(attempt, error));
     if (retry(attempt, isRetryable, undefined, () => error)) return undefined;
     throw error;
   }
@@ -39,7 +41,7 @@ export async function finishOrRetry(
     return attempt.continueAs(nextHop(reply, reply.location, builder));
   }
   const isFailure = reply.status >= 400 || reply.refusal !== undefined;
-  const waitMs = reply.refusal && reply.verdict && waitOf(reply.verdict);
+  const waitMs = reply.verdict && waitOf(reply.verdict);
   if (isFailure && retry(attempt, isRetryable(reply), waitMs, () => errorOf(reply))) return discard(reply.response);
   if (request.holdsBody) return (deliver(attempt, reply), untilDelivered(attempt));
   const result = request.finish(reply);
@@ -62,14 +64,20 @@ function isRetryable({ request, status, verdict }: Reply): boolean {
 function retry(attempt: Attempt, isRetryable: boolean, waitMs: number | undefined, errorOf: () => unknown): boolean {
   const { request, run, engine, history, setback, hasNewToken = false } = attempt;
   if (run.future.isDone() || engine.isClosed || !canBeSentAgain(attempt)) return false;
+  if (attempt.isCircuitOpen && !hasNewToken) return false;
   const miss: Miss = {
-    isRetryable: isRetryable && !attempt.isCircuitOpen,
+    isRetryable,
     overruled: hasNewToken || (request.retry.when && askWhen(request.retry, errorOf())),
     isOwed: hasNewToken,
     waitMs,
     setback,
   };
   return queueRetry(run, miss, history, request.retry, () => (history.cause = errorOf()));
+}
+
+/** Where the platform follows redirects, the connection that failed may have been that of a later hop. */
+function wasNotSent(attempt: Attempt, error: unknown): boolean {
+  return neverLeft(error) && (followsRedirects(attempt) || (attempt.request.init.redirect ?? 'follow') !== 'follow');
 }
 
 function isSafeToRepeat({ method, headers }: HttpRequest): boolean {

@@ -70,7 +70,7 @@ export class Notes {
 
   private noted(owned: OwnedQuotas | undefined): NotedQuota[] {
     return [...(owned?.values() ?? [])].map((one) => ({
-      quota: storable(one.first)!,
+      quota: cleanQuota(one.first)!,
       family: [one.group.scope.key, one.group.name],
       shape: this.quotas.guardOf(one).shared!.summary,
     }));
@@ -84,7 +84,7 @@ export class Notes {
       family: [key, name],
       shape,
     } of noted) {
-      const [first, scope] = [storable(quota), all.find((it) => it.key === key)];
+      const [first, scope] = [cleanQuota(quota), all.find((it) => it.key === key)];
       if (!first || !scope) return undefined;
       const one = { first, group: { scope, name } };
       this.quotas.guardOf(one).merge(shape);
@@ -93,9 +93,4 @@ export class Notes {
     }
     return owned;
   }
-}
-
-function storable(quota: ReportedQuota): ReportedQuota | undefined {
-  const clean = cleanQuota(quota);
-  return clean && typeof quota.partition === 'string' ? { ...clean, partition: quota.partition } : clean;
 }

@@ -35,11 +35,13 @@ export function ownersOf(all: readonly Scope[]): Owners {
 /** The scopes that a refusal can be blamed on, from narrow to wide, given how far the server says that it reaches. */
 export function suspectsOf({ route, named, widest }: Owners, reach?: ReportedQuota['scope']): Scope[] {
   if (reach === 'global') return [widest];
-  if (reach === 'route') return [named[0] ?? route];
   const keys = named.filter(({ role }) => role === 'scope');
+  // An exempt route stands in for the origin.
+  if (widest === route) return reach === 'route' ? [keys[0] ?? route] : [...keys, route];
+  if (reach === 'route') return [named[0] ?? route];
   // The user's word on what a route is outranks the shape of a path, unless it would hold other keys' calls.
   const narrowest = keys.length > 0 ? route : (named[0] ?? route);
-  return widest === route ? [route] : [narrowest, ...keys, widest];
+  return [narrowest, ...keys, widest];
 }
 
 /** The calls to the origin that pass all of `scopes`. */

@@ -1,4 +1,5 @@
 import type { Scope } from '../../engine/index.js';
+import { Limit } from '../../limit/limit.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import { type QuotaGuard, isPlainLimit, toLimit } from '../quota/guard.js';
 import type { Reading } from '../quota/readings.js';
@@ -67,7 +68,9 @@ export class RouteQuotas {
     for (const scope of new Set(scopes)) {
       const limits = windows
         .filter((_, index) => scopes[index] === scope)
-        .map(({ first }) => toLimit(first.limit!, first.windowMs!, first.of));
+        .map(({ first }) =>
+          first.isConcurrent ? Limit.concurrent(first.limit!) : toLimit(first.limit!, first.windowMs!, first.of),
+        );
       if (String(limits) !== String(scope.learned)) this.quotas.engine.setLimits(scope, limits);
     }
   }

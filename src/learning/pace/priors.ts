@@ -38,6 +38,9 @@ export function requestPrior(
   // A narrower scope's limits cover this one only while all its calls are in that scope.
   const covering = role === 'server' ? scopes.flatMap((it) => (it.usage(CALLS).calls >= calls ? it.given : [])) : all;
   let width = headStartOf(covering, amounts);
+  const isInUnknown =
+    role === 'path' && !hasServed && scopes.some((it) => it.role === 'scope' && it.given.length === 0);
+  if (isInUnknown && width > 0) return { width: 1, isCapped: false, inSilence: 'slowing' };
   if (isUnknown) return width > 0 ? { width: 1, isCapped: false, inSilence: 'slowing' } : OPEN;
   if (role === 'endpoint' && !hasServed) width = Math.min(width, FIRST_BURST);
   const isBounded = isTold || (all.length > 0 && role !== 'endpoint');

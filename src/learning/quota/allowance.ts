@@ -22,6 +22,8 @@ const RESERVE = 0.05;
 /** The calls that spend a quota. */
 export interface QuotaLoad extends Load {
   readonly inFlight: Declared;
+  /** Whether their costs are estimates, which the readings overrule. */
+  readonly areEstimates?: boolean;
 }
 
 /** Our own count of the quota, at the time of a reading. */
@@ -93,7 +95,7 @@ export class Allowance {
       refill.read(reading);
     }
     readings.refillRate = reported.refillPerSecond ? reported.refillPerSecond / 1000 : refill.rate;
-    if (!reading.isRefused) this.measureCost(reading, sample.amounts, own.isAlone);
+    this.measureCost(reading, sample.amounts, own.isAlone);
     // A bucket refills as it drains, so a count over a window would hide what others take.
     const drainsFaster = readings.refillRate > 0 && this.costs.exceed('inUnit');
     if (!own.explainsUse || drainsFaster || !this.size)
@@ -142,11 +144,9 @@ export class Allowance {
     const lowest = this.lowest!;
     const [declared, isExact] = [costs.declaredBy(amounts), this.isExplained(now)];
     const own = load.calls === 0 ? costs.low(declared, isExact) : costs.high(declared, isExact);
-    const reserve =
-      readings.refillRate > 0 && costs.exceed(declared.byWeight > 0 ? 'byWeight' : 'inUnit')
-        ? RESERVE * (this.size ?? 0)
-        : 0;
-    const needed = costs.high(load.inFlight, isExact) + own + reserve;
+    const reserve = readings.refillRate > 0 && costs.exceed(costs.kindOf(amounts)) ? RESERVE * (this.size ?? 0) : 0;
+    const inFlight = costs.high(load.inFlight, isExact) * (load.areEstimates ? costs.discount : 1);
+    const needed = inFlight + own + reserve;
     const aloneAt = this.aloneAt(load);
     if (load.calls > 0 && needed > size) return Math.max(this.resetAt, aloneAt);
     if (needed <= lowest.remaining + TOLERANCE) {
@@ -173,7 +173,9 @@ export class Allowance {
     const isLatest = readings.isOverruledBy(reading);
     // After a refill of unknown size, nothing can be told.
     const isTelling = Number.isFinite(taken) && (taken > 0 || !isLatest);
-    this.costs.measure(amounts, reading.remaining, isTelling ? Math.max(0, taken) : undefined, isLatest && isAlone);
+    if (!reading.isRefused)
+      this.costs.measure(amounts, reading.remaining, isTelling ? Math.max(0, taken) : undefined, isLatest && isAlone);
+    else if (taken > 0 && isTelling && !isAlone) this.costs.overtaken(amounts, taken);
   }
 
   private toReading(reported: ReportedQuota, sample: Sample, source: unknown): Reading {

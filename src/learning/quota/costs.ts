@@ -4,6 +4,8 @@ import { type Amounts, CALLS } from '../../limit/cost.js';
 const MEMORY = 0.95;
 /** Calls in flight are taken to cost this much more than the mean, since nothing has told of them yet. */
 const MARGIN = 1.25;
+/** The same for estimates that have proved far too high. A server may hold more for a running call than it keeps. */
+const DISCOUNT_MARGIN = 5;
 /** Before any cost has been measured, a call is taken to need at most this share of the quota. */
 const MOST_PRESUMED = 0.05;
 
@@ -45,6 +47,10 @@ export class Costs {
     return taken > MARGIN * declared;
   }
 
+  kindOf(amounts: Amounts): keyof Declared {
+    return amounts.has(this.part) ? 'inUnit' : 'byWeight';
+  }
+
   declaredBy(amounts: Amounts): Declared {
     const inUnit = amounts.get(this.part);
     return inUnit === undefined ? { inUnit: 0, byWeight: amounts.get(CALLS)! } : { inUnit, byWeight: 0 };
@@ -63,9 +69,23 @@ export class Costs {
     return inUnit * perUnit + byWeight * (ratio && ratio.declared > 0 ? likelyMost(ratio) : presumed);
   }
 
+  /** The share of what calls in flight declare that has to be allowed for, if that is only an estimate. */
+  get discount(): number {
+    const { taken, declared, leastUsed } = this.ratios.inUnit ?? UNMEASURED;
+    // A refill can hide what was taken, so some reading has to have shown how little is used.
+    return declared > 0 ? Math.min(1, DISCOUNT_MARGIN * Math.max(taken / declared, leastUsed)) : 1;
+  }
+
   /** For calls that are in flight together. */
   high({ inUnit, byWeight }: Declared, isExact: boolean): number {
     return inUnit * (isExact ? 1 : withMargin(this.ratios.inUnit)) + byWeight * withMargin(this.ratios.byWeight);
+  }
+
+  /** A refusal is quick, and may be the first to show what the calls in flight have taken. */
+  overtaken(amounts: Amounts, taken: number): void {
+    const kind = this.kindOf(amounts);
+    const ratio = this.ratios[kind];
+    if (ratio) this.ratios[kind] = { ...ratio, taken: ratio.taken + taken };
   }
 
   /**
@@ -73,7 +93,7 @@ export class Costs {
    * @param wasAlone - Whether no other call of ours was in flight, so that `taken` is this one's and not a share.
    */
   measure(amounts: Amounts, remaining: number, taken: number | undefined, wasAlone: boolean): void {
-    const kind = amounts.has(this.part) ? 'inUnit' : 'byWeight';
+    const kind = this.kindOf(amounts);
     const declared = this.declaredBy(amounts)[kind];
     if (declared === 0) return;
     const ratio = { ...(this.ratios[kind] ?? UNMEASURED) };
@@ -84,8 +104,10 @@ export class Costs {
       ratio.lowest = Math.max(1, Math.min(taken / declared, ratio.highest > 0 ? ratio.lowest / MEMORY : Infinity));
       ratio.highest = Math.max(taken / declared, MEMORY * ratio.highest);
     }
-    ratio.taken = MEMORY * ratio.taken + taken;
-    ratio.declared = MEMORY * ratio.declared + declared;
+    // An answer that overtakes others shows their cost too, and theirs then show none. That must not fade it.
+    const memory = taken > 0 ? MEMORY : 1;
+    ratio.taken = memory * ratio.taken + taken;
+    ratio.declared = memory * ratio.declared + declared;
   }
 }
 

@@ -27,6 +27,8 @@ export class QuotaGuard implements Guard {
   private isLimitElsewhere = false;
   /** Whether a given limit kept to the quota for the latest request. Its forecast is then the better one. */
   private hasKeeper = false;
+  /** Whether the latest request's cost was an estimate. */
+  private areEstimates = false;
 
   constructor(
     readonly scope: Scope,
@@ -73,10 +75,11 @@ export class QuotaGuard implements Guard {
     for (const scope of scopes) engine.keepHistory(scope, this.part, 2 * window.lengthMs);
     this.hasKeeper = keeper !== undefined && sample.amounts.has(this.part);
     this.isLimitElsewhere = isPlainLimit(reported);
+    this.areEstimates = sample.isEstimate ?? false;
     if (!lowest) shared?.discovered(sample);
     if (shared && lowest && !wasExplained) window.judgeSharedTrial(reading, lowest);
     // The store counts a quota that is nothing but a `Limit` on the scope that has that limit.
-    if (!this.isLimitElsewhere || !reported.scope) shared?.publish(allowance.lowest);
+    if (!this.isLimitElsewhere || !(reported.scope ?? reported.isConcurrent)) shared?.publish(allowance.lowest);
     if (this.size && !this.isLimitElsewhere) engine.reportRise(this.use(sample.answeredAt), before);
   }
 
@@ -129,7 +132,8 @@ export class QuotaGuard implements Guard {
     const [own, all] = [this.scope.usage(this.part), this.scope.usage(CALLS)];
     const { calls, unstarted, waitingCalls } = all;
     const inFlight = { inUnit: own.unfinished, byWeight: calls - own.calls };
-    return { calls, unstarted, waitingCalls, inFlight, lastStartAt: this.engine.clock.toReal(all.lastStartAt) };
+    const lastStartAt = this.engine.clock.toReal(all.lastStartAt);
+    return { calls, unstarted, waitingCalls, inFlight, lastStartAt, areEstimates: this.areEstimates };
   }
 
   private ownCount(reported: ReportedQuota, sample: Sample, scope: Scope): OwnCount {
@@ -167,19 +171,14 @@ export class QuotaGuard implements Guard {
 }
 
 /**
- * Whether a quota is kept as a `Limit`: it has a size and a window, no reset, and either names its reach or gives no
- * count. A count alone is followed instead, since it may show that the server does not count our calls.
+ * Whether a quota is kept as a `Limit`. A cap on requests in flight is. So is one that has a size and a window, no reset,
+ * and either names its reach or gives no count. A count alone is followed instead, since it may show that the server does
+ * not count our calls.
  */
-export function isPlainLimit({
-  limit = 0,
-  windowMs,
-  resetMs,
-  refillPerSecond,
-  remaining,
-  scope,
-}: ReportedQuota): boolean {
+export function isPlainLimit(quota: ReportedQuota): boolean {
+  const { limit = 0, windowMs, resetMs, refillPerSecond, remaining, scope, isConcurrent = false } = quota;
   const isWindowOnly = limit >= 1 && Boolean(windowMs) && resetMs === undefined && !refillPerSecond;
-  return isWindowOnly && (scope !== undefined || remaining === undefined);
+  return isConcurrent || (isWindowOnly && (scope !== undefined || remaining === undefined));
 }
 
 export function toLimit(count: number, windowMs: number, part = CALLS): Limit {
