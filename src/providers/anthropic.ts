@@ -1,6 +1,7 @@
 import type { Provider } from '../http/options.js';
 import { numberAt } from './json.js';
 import { estimateTokens, modelOf } from './language-models.js';
+import { RETRY_UNANSWERED, retryLikeSdk } from './sdk-retries.js';
 
 const PROMPT_KEYS = ['system', 'messages', 'tools'];
 /** Output is charged as it is written, and `max_tokens` is often many times that. */
@@ -25,5 +26,9 @@ export const anthropic: Provider = {
     const inputTokens = input + (numberAt(body, 'usage', 'cache_creation_input_tokens') ?? 0);
     return { inputTokens, outputTokens, tokens: inputTokens + outputTokens };
   },
-  signals: [({ quotas = [] }) => ({ quotas: quotas.map((it) => ({ ...it, refillPerSecond: (it.limit ?? 0) / 60 })) })],
+  retry: RETRY_UNANSWERED,
+  signals: [
+    retryLikeSdk,
+    ({ quotas = [] }) => ({ quotas: quotas.map((it) => ({ ...it, refillPerSecond: (it.limit ?? 0) / 60 })) }),
+  ],
 };

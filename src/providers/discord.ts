@@ -1,26 +1,34 @@
 import type { Provider } from '../http/options.js';
 import { Limit } from '../limit/limit.js';
 
-/** Discord's HTTP API: which requests share a bucket, and the global limit. The buckets' sizes are learned. */
+/** The token of an interaction starts with "interaction:" in base64. Follow-ups are sent to a webhook with that token. */
+const INTERACTION_TOKEN = 'aW50ZXJhY3Rpb246';
+const INTERACTION_PATHS = ['/interactions/*', `/webhooks/*/${INTERACTION_TOKEN}*/*`];
+
+/**
+ * Discord's HTTP API. Buckets count apart for each channel, guild or webhook, and their names and sizes are learned.
+ * Answers to interactions are due within seconds, and are exempt from the global limit and from the handler's.
+ */
 export const discord: Provider = {
-  callOptions({ method, url }) {
+  callOptions({ url }) {
     const path = url.pathname.replace(/^.*?\/api(\/v\d+)?(?=\/)/, '');
-    // Answers to interactions are outside the global limit, and each has a bucket of its own.
-    const interaction = /^\/interactions\/\d+/.exec(path)?.[0];
-    if (interaction) return { scope: [`discord ${interaction}`, 'discord interactions'] };
-    return { scope: [`discord ${bucketOf(method, path)}`, 'discord'] };
+    const isInteraction = path.startsWith('/interactions/') || path.includes(`/${INTERACTION_TOKEN}`);
+    const resource = `discord ${resourceOf(path)}`;
+    return { scope: isInteraction ? resource : [resource, 'discord'] };
   },
-  scopes: (key) =>
-    key === 'discord' ? [new Limit(50, 1000)] : key === 'discord interactions' ? [Limit.concurrent(1000)] : undefined,
+  scopes: (key) => (key === 'discord' ? [new Limit(50, 1000)] : undefined),
+  routes: /* @__PURE__ */ exempt(INTERACTION_PATHS),
 };
 
-/** A bucket is a route together with the channel, guild or webhook at the start of its path. */
-function bucketOf(method: string, path: string): string {
-  const [, major = '', rest = ''] = /^(\/(?:channels|guilds|webhooks)\/\d+)?(.*)$/s.exec(path)!;
-  const route = (major.startsWith('/webhooks') ? rest.replace(/^\/[^/]+/, (token) => `/#${checksum(token)}`) : rest)
-    .replace(/\/(reactions|invites|templates)\/.*/s, '/$1')
-    .replace(/\/\d+/g, '/:id');
-  return route.endsWith('/reactions') && method !== 'GET' ? major + route : `${method} ${major}${route}`;
+function exempt(paths: readonly string[]): Provider['routes'] {
+  const patterns = paths.flatMap((path) => [path, `/api${path}`, `/api/v*${path}`]);
+  return Object.fromEntries(patterns.map((pattern) => [pattern, { exempt: true }]));
+}
+
+function resourceOf(path: string): string {
+  const [, resource = '/', token] =
+    /^(\/(?:channels|guilds|webhooks|interactions)\/\d+)(?:\/([^/]+))?/.exec(path) ?? [];
+  return resource.startsWith('/webhooks') && token ? `${resource}/#${checksum(token)}` : resource;
 }
 
 /** Tells a webhook's tokens apart without showing them, since keys appear in events and stores. */

@@ -1,10 +1,12 @@
 import type { Provider } from '../http/options.js';
 import { Limit } from '../limit/limit.js';
+import type { SignalSource, Signals } from '../signals/types.js';
 import { at, textAt } from './json.js';
 
 const MINUTE = 60_000;
 /** POSTs that create nothing. */
 const NO_CONTENT = /^\/markdown|\/access_tokens$/;
+const SECONDARY = /secondary rate limit|abuse detection|^was submitted too quickly/i;
 
 /** GitHub's REST and GraphQL APIs: the secondary limits, which no header reports. */
 export const github: Provider = {
@@ -26,17 +28,30 @@ export const github: Provider = {
     if (key !== 'github') return undefined;
     return [Limit.concurrent(100), new Limit(80, MINUTE).of('content'), new Limit(500, 60 * MINUTE).of('content')];
   },
-  signals: [
-    ({ status, headers, body }) => {
-      if (status < 400 || !/secondary rate limit/i.test(String(at(body, 'message')))) return undefined;
-      return { refused: true, scope: 'global', retryAfterMs: headers.has('retry-after') ? undefined : MINUTE };
-    },
-  ],
+  signals: [secondaryRefusal, withoutOverview],
 };
+
+/** GitHub asks for its `Retry-After`, or else the reset of a spent quota, or else a minute. */
+function secondaryRefusal({ status, headers, body }: SignalSource): Signals | undefined {
+  const errors = at(body, 'errors');
+  const isWholeFailure = status >= 400 || Object.values(at(body, 'data') ?? {}).every((field) => field === null);
+  const parts = [...(status >= 400 ? [body] : []), ...(Array.isArray(errors) ? (errors as unknown[]) : [])];
+  const isSecondary = parts.some(
+    (part) => SECONDARY.test(textAt(part, 'message') ?? '') || at(part, 'code') === 'abuse',
+  );
+  if (!isWholeFailure || !isSecondary) return undefined;
+  const namesWait = headers.has('retry-after') || headers.get('x-ratelimit-remaining') === '0';
+  return { refused: true, scope: 'global', retryAfterMs: namesWait ? undefined : MINUTE };
+}
+
+/** The answer of `/rate_limit` reports a quota that it does not spend. */
+function withoutOverview({ body, quotas = [] }: SignalSource): Signals | undefined {
+  return at(body, 'resources', 'core') ? { quotas: quotas.map(({ name }) => ({ name, limit: 0 })) } : undefined;
+}
 
 /** Which of the primary quotas a request spends. Their sizes depend on the token, and are learned. */
 function resourceOf(path: string): string {
-  return /^\/(search\/code|search|graphql)\b/.exec(path)?.[1] ?? 'core';
+  return /^\/(search\/code|search|graphql|rate_limit)\b/.exec(path)?.[1] ?? 'core';
 }
 
 /** Coarser than GitHub's own endpoints, which is the safe side: a path does not show which segments are names. */

@@ -2,6 +2,7 @@ export type { Provider } from '../http/options.js';
 export { airtable } from './airtable.js';
 export { anthropic } from './anthropic.js';
 export { discord } from './discord.js';
+export { gemini } from './gemini.js';
 export { github } from './github.js';
 export { hubspot } from './hubspot.js';
 export { openai } from './openai.js';

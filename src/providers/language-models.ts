@@ -3,9 +3,11 @@ import { at, textAt } from './json.js';
 
 /** About what one image costs. Its size in base64 says nothing of that. */
 const TOKENS_PER_ATTACHMENT = 1000;
-const LONGEST_MODEL_NAME = 200;
+export const LONGEST_MODEL_NAME = 200;
+/** Keys whose values are files, whatever their form. */
+const ATTACHMENT_KEYS = ['image_url', 'input_audio', 'inlineData', 'inline_data', 'fileData'];
 /** Keys whose strings are files, or reasoning that has been sealed. */
-const OPAQUE_KEYS = ['file_data', 'encrypted_content', 'signature'];
+const OPAQUE_KEYS = ['file_data', 'encrypted_content', 'signature', 'thoughtSignature'];
 /** The kinds of object whose `data` or `result` is such a string. */
 const OPAQUE_TYPES = ['base64', 'redacted_thinking', 'image_generation_call'];
 /** Keys whose strings the model does not read as text. */
@@ -33,7 +35,7 @@ export function estimateTokens(json: unknown, keys: readonly string[], character
 }
 
 function isAttachment(part: object, key: string, value: unknown): boolean {
-  if (key === 'image_url' || key === 'input_audio') return Boolean(value);
+  if (ATTACHMENT_KEYS.includes(key)) return Boolean(value);
   if (typeof value !== 'string') return false;
   if (key === 'data' || key === 'result') return OPAQUE_TYPES.includes(textAt(part, 'type') ?? '');
   return OPAQUE_KEYS.includes(key) || /^data:[^,]{0,100};base64,/.test(value);

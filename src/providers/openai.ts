@@ -2,6 +2,7 @@ import type { Provider } from '../http/options.js';
 import type { Quota } from '../signals/types.js';
 import { numberAt } from './json.js';
 import { estimateTokens, modelOf } from './language-models.js';
+import { RETRY_UNANSWERED, retryLikeSdk } from './sdk-retries.js';
 
 const PROMPT_KEYS = ['messages', 'input', 'instructions', 'prompt', 'tools', 'functions', 'response_format', 'text'];
 const OUTPUT_KEYS = ['max_tokens', 'max_completion_tokens', 'max_output_tokens'];
@@ -16,7 +17,8 @@ export const openai: Provider = {
     const output = Math.max(...OUTPUT_KEYS.map((key) => numberAt(json, key) ?? 0)) * (numberAt(json, 'n') ?? 1);
     return { scope: modelOf(request), cost: { tokens: Math.max(estimateTokens(json, PROMPT_KEYS, 4), output) } };
   },
-  signals: [({ quotas = [] }) => ({ quotas: quotas.map(asBucket) })],
+  retry: RETRY_UNANSWERED,
+  signals: [retryLikeSdk, ({ quotas = [] }) => ({ quotas: quotas.map(asBucket) })],
 };
 
 /** The same headers report a minute's limit or a day's. The reset is the time until the bucket is full, and tells which. */

@@ -1,0 +1,28 @@
+import type { Provider } from '../http/options.js';
+import { numberAt } from './json.js';
+import { LONGEST_MODEL_NAME, estimateTokens, modelOf } from './language-models.js';
+import { RETRY_UNANSWERED } from './sdk-retries.js';
+
+const PROMPT_KEYS = ['contents', 'content', 'requests', 'systemInstruction', 'system_instruction', 'tools', 'messages'];
+/** Those that Google's SDK retries. */
+const RETRIED_STATUSES = [408, 500, 502, 503, 504];
+
+/**
+ * The Gemini API, also on Vertex AI. Each model, which the path names, is a scope under its own name. A request's cost
+ * has the part `tokens`, which counts its input.
+ */
+export const gemini: Provider = {
+  callOptions(request) {
+    const [, model, action] = /\/(?:models|tunedModels)\/([^/:]+)(?::|%3A)(\w+)/i.exec(request.url.pathname) ?? [];
+    // Counting tokens has a limit of its own.
+    if (action === 'countTokens') return undefined;
+    const scope = model?.slice(0, LONGEST_MODEL_NAME) ?? modelOf(request);
+    return scope === undefined ? undefined : { scope, cost: { tokens: estimateTokens(request.json, PROMPT_KEYS, 4) } };
+  },
+  actualCost({ body }) {
+    const tokens = numberAt(body, 'usageMetadata', 'promptTokenCount');
+    return tokens === undefined ? undefined : { tokens };
+  },
+  retry: RETRY_UNANSWERED,
+  signals: [({ status }) => (RETRIED_STATUSES.includes(status) ? { shouldRetry: true } : undefined)],
+};
