@@ -25,7 +25,17 @@ const LIBRARIES = [
   'ioredis',
   'redis',
   '@octokit/core',
-  ...['openai', '@anthropic-ai/sdk', 'stripe', 'axios', 'ky', 'ofetch', 'got', '@aws-sdk/client-dynamodb'],
+  ...[
+    '@google/genai',
+    'openai',
+    '@anthropic-ai/sdk',
+    'stripe',
+    'axios',
+    'ky',
+    'ofetch',
+    'got',
+    '@aws-sdk/client-dynamodb',
+  ],
   ...['@angular/common', '@angular/compiler', '@angular/core'],
   '@opentelemetry/api',
   '@opentelemetry/sdk-metrics',
@@ -82,7 +92,7 @@ describe('the recipes', () => {
   const recipes = fences.filter(({ page }) => page === 'docs/recipes.md');
   const titles = read('docs/recipes.md').match(/(?<=^## ).*/gm);
   const KEYS =
-    'OPENAI_API_KEY ANTHROPIC_API_KEY STRIPE_SECRET_KEY SLACK_TOKEN HUBSPOT_TOKEN AIRTABLE_TOKEN AWS_REGION AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY';
+    'GEMINI_API_KEY OPENAI_API_KEY ANTHROPIC_API_KEY STRIPE_SECRET_KEY SLACK_TOKEN HUBSPOT_TOKEN AIRTABLE_TOKEN AWS_REGION AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY';
   /** Sends whatever a recipe asks for to a local server. */
   const prelude = (url: string) => `
     for (const key of '${KEYS}'.split(' ')) process.env[key] = 'test';
@@ -103,11 +113,20 @@ describe('the recipes', () => {
   afterEach(closeServers);
 
   test.each(recipes.map(({ index, code }) => [titles[index], index, code] as const))(
-    '%s gets past a refusal',
+    '%s gets past a refusal, and past failures if it turns retries off',
     async (_, index, code) => {
+      const replacesRetries = /(maxRetries|maxNetworkRetries|retry|limit): 0|maxAttempts: 1/.test(code);
       const { url, received } = await serve(({ body }, response) => {
+        if (replacesRetries && received.length === 2) return void response.writeHead(500).end('{}');
+        if (replacesRetries && received.length === 3) return void response.destroy();
         if (received.length === 1) return (response.writeHead(429, { 'retry-after': '0.01' }).end('{}'), undefined);
-        if (!body.includes('"stream":true')) return { ok: true, output_text: 'true', TableNames: ['true'] };
+        if (!body.includes('"stream":true'))
+          return {
+            ok: true,
+            output_text: 'true',
+            TableNames: ['true'],
+            candidates: [{ content: { parts: [{ text: 'true' }] } }],
+          };
         response
           .writeHead(200, { 'content-type': 'text/event-stream' })
           .end('event: message_stop\ndata: {"ok":true}\n\n');

@@ -45,3 +45,20 @@ test('over api.fetch, each SDK shows its body to callOptions and never sees a re
 test("a Throttle with retry knows each SDK's refusal and its wait", async () => {
   expect(await play('throttle')).toEqual(each([...SDKS, ...ONLY_THROWN], { text: 'ab', waitMs: 1000 }));
 }, 60_000);
+
+test('whatever an SDK survives alone, it survives as its recipe has it', async () => {
+  const { url, received } = await serve(({ url }, response) => {
+    if (received.filter((it) => it.url === url).length > 1) return ANSWER;
+    const [, fault, wait] = /fault-(reset|\d+)(\+wait)?/.exec(url);
+    if (fault === 'reset') return void response.destroy();
+    response.statusCode = Number(fault);
+    if (wait) response.setHeader('retry-after', '1');
+    return { error: { message: 'Failed' } };
+  });
+  const faults = ['reset', '408', '409', '413+wait', '425', '429', '500', '502', '503+wait', '504', '529'];
+  const rows = await runProgram('spec/e2e/programs/beside-sdks.mts', [url, ...faults]);
+  for (const [name, [alone, withUs]] of rows) {
+    expect([name, alone]).toEqual([name, expect.arrayContaining(['429', '500'].slice(Number(name === 'stripe')))]);
+    expect([name, withUs]).toEqual([name, expect.arrayContaining(alone)]);
+  }
+}, 60_000);

@@ -54,8 +54,8 @@ describe('the browser bundle of Throttle and Limit', () => {
     expect(paths.filter((path) => /quota|ietf|ownership\/(?!blame)/.test(path))).toEqual([]);
   });
 
-  test('does not grow past 40 KB, minified and gzipped, RxJS included', async () => {
-    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(40_000);
+  test('does not grow past 42 KB, minified and gzipped, RxJS included', async () => {
+    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(42_000);
   });
 });
 

@@ -80,7 +80,8 @@ export interface ClientOptions extends ThrottleOptions {
   /** The most bytes of a parsed body; more rejects with `HttpError`. 32 MiB by default. */
   maxBodyBytes?: number;
   /**
-   * Refusals are retried for any method. Network errors, timeouts and 408, 500, 502 to 504, 520 to 524 and 529 are
+   * Refusals, what the server says to retry and requests that never left are retried for any method.
+   * Network errors, timeouts and 408, 425, 500, 502 to 504, 520 to 524 and 529 are
    * retried for idempotent methods and for requests with an `Idempotency-Key`. `false` turns that off.
    */
   retry?: RetryOptions | boolean;

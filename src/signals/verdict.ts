@@ -7,7 +7,7 @@ import { readScope } from './scope.js';
 import type { Signals } from './types.js';
 
 /** Statuses that some servers give to a refusal and others to a failure that no wait will mend. */
-const AMBIGUOUS = [403, 418, 420, 430, 509];
+const AMBIGUOUS = [403, 413, 418, 420, 430, 509];
 /** Statuses of an overloaded server, which has turned the request away if it says when to come back. */
 const OVERLOADED = [503, 529];
 /** Servers repeat users' text in their errors, so outside a 429 a sentence may not hold calls for long. */
