@@ -25,6 +25,24 @@ async function compare(title, measure, unit, runs, digits) {
   table(title, ['library', 'calls', unit, 'ours ÷ theirs'], rows);
 }
 
+async function refusals(workMs) {
+  const rows = names.map((name) => [name]);
+  for (const kind of ['sliding', 'fixed']) {
+    const runs = [];
+    // These mostly wait, so the libraries run side by side.
+    for (const seed of [1, 2, 3])
+      runs.push(await Promise.all(names.map((name) => trial('http', 'refusals', { name, kind, seed, workMs }))));
+    for (const [index, row] of rows.entries()) {
+      row.push(runs.map((run) => run[index].refused).join(', '), figure(median(runs.map((run) => run[index].pace)), 3));
+    }
+  }
+  table(
+    `200 requests at 20 a second that take ${workMs} ms of work, three seeds`,
+    ['Library', 'Refused, sliding', 'Pace', 'Refused, fixed', 'Pace'],
+    rows,
+  );
+}
+
 const sections = {
   unreached: () => compare('Time per call, limit not reached', 'unreached', 'µs', 11),
   queued: () => compare('CPU per call, 95% of calls queued', 'queued', 'µs', 3),
@@ -125,24 +143,7 @@ const sections = {
   },
 
   async refusals() {
-    const rows = names.map((name) => [name]);
-    for (const kind of ['sliding', 'fixed']) {
-      const runs = [];
-      // These mostly wait, so the libraries run side by side.
-      for (const seed of [1, 2, 3])
-        runs.push(await Promise.all(names.map((name) => trial('http', 'refusals', { name, kind, seed }))));
-      for (const [index, row] of rows.entries()) {
-        row.push(
-          runs.map((run) => run[index].refused).join(', '),
-          figure(median(runs.map((run) => run[index].pace)), 3),
-        );
-      }
-    }
-    table(
-      '200 requests at 20 a second, three seeds',
-      ['library', 'refused, sliding', 'pace', 'refused, fixed', 'pace'],
-      rows,
-    );
+    for (const workMs of [0, 400]) await refusals(workMs);
   },
 
   async import() {

@@ -6,9 +6,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Limit, ThrottledHttpHandler } from '../../src';
 import { describeWith, freePorts, requireProgram } from '../support/programs';
+import { closeServers, serve } from '../support/server';
 
 /** `return` would answer before the limit is looked at, so the limited paths serve a file. */
-const configuration = (port: number) => `
+const configuration = (port: number, upstream: string) => `
   daemon off; master_process off; pid nginx.pid; error_log stderr crit;
   events {}
   http {
@@ -21,6 +22,7 @@ const configuration = (port: number) => `
       root .;
       location /ready { return 204; }
       location /burst { limit_req zone=paths burst=10 nodelay; try_files /answer.json =404; }
+      location /slow { limit_req zone=paths burst=4 nodelay; proxy_pass ${upstream}; }
       location /strict { limit_req zone=paths; try_files /answer.json =404; }
     }
   }`;
@@ -30,9 +32,10 @@ describeWith('nginx', 'nginx limit_req', () => {
   let nginx: ChildProcess;
 
   beforeAll(async () => {
+    const upstream = await serve(() => sleep(400, {}));
     const [port] = await freePorts(1);
     [folder, baseUrl] = [mkdtempSync(join(tmpdir(), 'limit-req-')), `http://127.0.0.1:${port}`];
-    writeFileSync(join(folder, 'nginx.conf'), configuration(port));
+    writeFileSync(join(folder, 'nginx.conf'), configuration(port, upstream.url));
     writeFileSync(join(folder, 'answer.json'), '{}');
     nginx = spawn(requireProgram('nginx'), ['-p', folder, '-c', 'nginx.conf'], {
       stdio: ['ignore', 'ignore', 'inherit'],
@@ -45,6 +48,7 @@ describeWith('nginx', 'nginx limit_req', () => {
 
   afterAll(async () => {
     if (nginx?.kill()) await once(nginx, 'exit');
+    await closeServers();
     rmSync(folder, { recursive: true, force: true });
   });
 
@@ -62,6 +66,16 @@ describeWith('nginx', 'nginx limit_req', () => {
   test('refuses nothing of a bucket of one, where it allows no burst', async () => {
     expect(await totals('/strict', 30, Limit.bucket(20, 1000, 1))).toMatchObject({ done: 30, refused: 0 });
   });
+
+  test('refuses nothing in front of a slow endpoint, whose time is not charged to the window', async () => {
+    const api = new ThrottledHttpHandler({ baseUrl }, new Limit(4, 500));
+    const starts = [];
+    api.release$.subscribe(() => starts.push(performance.now()));
+    await Promise.all(Array.from({ length: 80 }, () => api.get('/slow')));
+    expect(api.stats().totals.refused).toBe(0);
+    // With the full margin no window could be this short, however quick the machine.
+    expect(Math.min(...starts.slice(4).map((at, index) => at - starts[index]))).toBeLessThan(900);
+  }, 60_000);
 
   test('refuses a bucket that is too large', async () => {
     expect((await totals('/strict-control', 60, Limit.bucket(20, 1000, 60))).refused).toBeGreaterThan(0);

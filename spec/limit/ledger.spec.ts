@@ -40,3 +40,21 @@ test('a refund shrinks the entry that it came from', () => {
     [5, 30],
   ]);
 });
+
+test('an amount that is stamped earlier than others takes its place among them', () => {
+  const ledger = new Ledger();
+  for (const [amount, at] of [
+    [1, 10],
+    [2, 30],
+    [4, 20],
+    [8, 5],
+    [16, 19.5],
+  ])
+    ledger.add(amount, at);
+  expect(entries(ledger)).toEqual([
+    [8, 5],
+    [1, 10],
+    [20, 20],
+    [2, 30],
+  ]);
+});

@@ -176,9 +176,9 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     else run.execute(this.task);
   }
 
-  arrived(): void {
+  arrived(leewayMs = 0): void {
     const { slot } = this.run!;
-    if (slot.stampedAt === undefined) this.services.transit.arrive(slot, this.services.clock.now());
+    if (slot.stampedAt === undefined) this.services.transit.arrive(slot, this.services.clock.now(), leewayMs);
   }
 
   correct(amounts: Amounts): void {

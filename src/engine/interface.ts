@@ -92,13 +92,19 @@ export interface Run extends TaskContext {
   readonly scopeKeys: readonly string[];
   readonly amounts: Amounts;
   readonly startedAt: number;
+  /** The latest moment at which the request can have arrived, once its slot is stamped. */
+  readonly arrivedBy: number | undefined;
   readonly stampedAt: number | undefined;
   /** Whether the call has gone on without this attempt: it was cancelled, or queued again. */
   readonly isOver: boolean;
   /** Cheaper than listening to `signal`. A task that listens here gets its timeout as an abort, and settles itself. */
   onAbort(listener: (reason: unknown) => void): void;
-  /** The response has begun, so the server has counted the request, however the attempt ends. */
-  arrived(): void;
+  /**
+   * The response has begun, so the server has counted the request, however the attempt ends.
+   *
+   * @param leewayMs - How much earlier than now its slot may be stamped.
+   */
+  arrived(leewayMs?: number): void;
   /** Resolves the call's Future and ends its timeout. The attempt runs on until the task settles. */
   deliver(value: unknown): void;
   /** The attempt no longer counts as in flight in the scopes that `isLeft` picks. */

@@ -21,7 +21,8 @@ export interface ThrottleOptions {
   /**
    * The longest that a request takes to reach the server, in milliseconds. A slot is stamped at the response or this
    * long after the start, whichever is first, and frees one window later. The default is 1,000 for the HTTP and Riot
-   * handlers, and 0 (count from the start) for a `Throttle`.
+   * handlers, which then stamp a success earlier by the part of its round trip that does not vary. For a `Throttle` it
+   * is 0 (count from the start).
    */
   maxTransit?: number;
   /**

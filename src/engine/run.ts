@@ -22,7 +22,7 @@ export interface RunOwner {
   owns(run: object): boolean;
   start(): void;
   putBack(): void;
-  arrived(): void;
+  arrived(leewayMs?: number): void;
   correct(amounts: Amounts): void;
   deliver(value: unknown): void;
   leave(isLeft: (scope: Scope) => boolean): void;
@@ -83,6 +83,10 @@ export class TaskRun implements Run, Reservation {
     return this.#slot.stampedAt;
   }
 
+  get arrivedBy(): number | undefined {
+    return this.#slot.arrivedBy;
+  }
+
   get isOver(): boolean {
     return !this.#call.owns(this);
   }
@@ -123,8 +127,8 @@ export class TaskRun implements Run, Reservation {
     }
   }
 
-  arrived(): void {
-    if (!this.isOver) this.#call.arrived();
+  arrived(leewayMs?: number): void {
+    if (!this.isOver) this.#call.arrived(leewayMs);
   }
 
   deliver(value: unknown): void {

@@ -30,6 +30,8 @@ export class Slot implements SlotView, ListItem<Slot> {
   next: Slot | undefined;
   startedAt: number | undefined;
   stampedAt: number | undefined;
+  /** The latest moment at which its request can have arrived. The stamp is earlier by what no later request can gain. */
+  arrivedBy: number | undefined;
   isFinished = false;
   /** Those in which it was reserved. */
   readonly scopes: readonly Gate[];
@@ -81,9 +83,10 @@ export class Slot implements SlotView, ListItem<Slot> {
     this.wakeGates();
   }
 
-  stamp(at: number): void {
-    this.stampedAt = at;
-    for (const { tally, amount } of this.charges) tally.stamp(amount, at);
+  stamp(arrivedBy: number, leewayMs = 0): void {
+    const at = (this.stampedAt = arrivedBy - leewayMs);
+    this.arrivedBy = arrivedBy;
+    for (const { tally, amount } of this.charges) tally.stamp(amount, at, arrivedBy);
     this.changed();
     if (this.isFinished) this.releaseLanes();
   }
@@ -134,7 +137,7 @@ export class Slot implements SlotView, ListItem<Slot> {
   }
 }
 
-/** Stamps started slots, in order of time. All have the same `maxTransit`, so the oldest is due first. */
+/** Stamps started slots. All have the same `maxTransit`, so the oldest is due first. */
 export class Transit {
   private readonly slots = new List<Slot>();
 
@@ -152,17 +155,17 @@ export class Transit {
   }
 
   /** The slot's response has come. */
-  arrive(slot: Slot, now: number): void {
+  arrive(slot: Slot, now: number, leewayMs: number): void {
     this.stampOverdue(now);
-    if (slot.stampedAt === undefined) this.stamp(slot, now);
+    if (slot.stampedAt === undefined) this.stamp(slot, now, leewayMs);
   }
 
   stampOverdue(now: number): void {
     for (let at = this.nextAt; at <= now; at = this.nextAt) this.stamp(this.slots.first!, at);
   }
 
-  private stamp(slot: Slot, at: number): void {
+  private stamp(slot: Slot, at: number, leewayMs = 0): void {
     this.slots.remove(slot);
-    slot.stamp(at);
+    slot.stamp(at, leewayMs);
   }
 }

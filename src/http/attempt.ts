@@ -31,6 +31,8 @@ export interface Attempt {
   wasRedirected?: boolean;
   /** The status and headers, once they have come. */
   head?: Reply;
+  /** Told of a success's headers. Returns how much earlier than now its slot may be stamped. */
+  onSucceeding?: ((headers: Headers) => number) | undefined;
   /** Told of a failure's status and headers before its body is read. Returns whether other calls wait for that. */
   onFailing?: (head: Reply) => boolean;
   /** Set once the caller of `api.fetch` has the response. It resolves when the call may give up its place. */

@@ -47,7 +47,12 @@ export class RequestPath {
     const learner = (this.learner =
       learns === 'nothing'
         ? undefined
-        : new Learner(engine, { isAdaptive, readsQuotas, tellsAll: learns === 'quotas' }));
+        : new Learner(engine, {
+            isAdaptive,
+            readsQuotas,
+            tellsAll: learns === 'quotas',
+            hasLeeway: options.maxTransit === undefined,
+          }));
     const credentials =
       auth === undefined ? undefined : authenticator(auth, { engine, base, headers, transport, timeout, retry });
     const keeper = credentials?.keeper;

@@ -42,9 +42,10 @@ export class FlowControl {
     const { amounts, sentAt, sentAfter, inFlight } = departure;
     const { outcome, waitMs, hasReadings } = answer;
     const answeredAt = this.engine.clock.now();
-    const [stampedAt, answeredAs] = [run.stampedAt ?? answeredAt, ++this.answers];
+    const [arrivedBy, answeredAs] = [run.arrivedBy ?? answeredAt, ++this.answers];
+    const leewayMs = arrivedBy - (run.stampedAt ?? arrivedBy);
     // prettier-ignore
-    const sample = { amounts, sentAt, sentAfter, inFlight, outcome, waitMs, hasReadings, stampedAt, answeredAt, answeredAs };
+    const sample = { amounts, sentAt, sentAfter, inFlight, outcome, waitMs, hasReadings, arrivedBy, leewayMs, answeredAt, answeredAs };
     // From wide to narrow, since a scope asks whether its spell was really a wider one's.
     for (let index = run.scopes.length - 1; index >= 0; index--) this.controls.get(run.scopes[index]!)?.ended(sample);
     return sample;

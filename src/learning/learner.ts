@@ -2,6 +2,7 @@ import type { Engine, RetryPolicy, Run, Scope } from '../engine/index.js';
 import { CALLS } from '../limit/cost.js';
 import type { Findings } from '../signals/read-signals.js';
 import { holdOf } from '../signals/verdict.js';
+import { readWorkingTime } from '../signals/working-time.js';
 import { FlowControl } from './flow-control.js';
 import { type Owners, namedAmong, ownersOf, suspectsOf } from './ownership/owners.js';
 import { PathShapes } from './ownership/paths.js';
@@ -11,6 +12,7 @@ import { requestPrior } from './pace/priors.js';
 import type { QuotaGuard } from './quota/guard.js';
 import type { RetryState, Setback } from './retry.js';
 import type { Outcome, Sample } from './sample.js';
+import { Leeway } from './stamp/leeway.js';
 
 /** What was learned is dropped after this long without a request, and learned again. */
 const MEMORY_MS = 600_000;
@@ -22,10 +24,14 @@ export interface LearnerOptions {
   readonly isAdaptive: boolean;
   /** Whether the server's quotas are known to be all its limits. */
   readonly tellsAll: boolean;
+  /** Whether a slot may be stamped ahead of its response. */
+  readonly hasLeeway: boolean;
 }
 
 /** What the learner is told of one attempt. */
 export interface Watch {
+  /** The headers of a success have come. Gives how much earlier its slot may be stamped. */
+  succeeding(headers: Headers): number;
   /** The headers of a refusal have come. Its scope is held until `ended`, since the body may name the wait. */
   refusing(findings: Findings): void;
   /** Only the first call counts. */
@@ -37,6 +43,7 @@ export class Learner {
   private readonly flow: FlowControl;
   private readonly quotas: QuotaLearner | undefined;
   private readonly shapes = new WeakMap<Scope, PathShapes>();
+  private leeways = new WeakMap<Scope, Leeway>();
   private remembered = { count: 0, until: -Infinity };
 
   constructor(
@@ -81,6 +88,7 @@ export class Learner {
     let resume: (() => void) | undefined;
     let isOver = false;
     return {
+      succeeding: (headers) => this.leewayFor(owners, departure.sentAt, headers),
       refusing: (findings) => void (resume = flow.suspend(suspectsOf(owners, findings.scope))),
       ended: (outcome, findings) => {
         if (isOver) return undefined;
@@ -97,6 +105,7 @@ export class Learner {
           });
           if (outcome === 'served' && sample.waitMs)
             engine.hold(owners.named[0] ?? owners.widest, sample.waitMs, 'refusal');
+          if (outcome === 'refused') this.leewayOf(owners).refused(sample.answeredAt);
           setback = flow.blame(run, sample, this.suspectsFor(owners, findings, spent), call, policy);
         });
         return setback && isTest ? { ...setback, wasTest: true } : setback;
@@ -108,9 +117,22 @@ export class Learner {
     const { engine } = this;
     engine.update(engine.scopes(), () => {
       this.flow.forget();
+      this.leeways = new WeakMap();
       this.quotas?.forget();
       for (const scope of engine.scopes()) engine.lift(scope);
     });
+  }
+
+  private leewayFor(owners: Owners, sentAt: number, headers: Headers): number {
+    if (!this.options.hasLeeway) return 0;
+    const answeredAt = this.engine.clock.now();
+    const workMs = readWorkingTime(headers, answeredAt - sentAt);
+    return this.leewayOf(owners).served({ route: owners.route.name!, sentAt, answeredAt, workMs });
+  }
+
+  private leewayOf({ widest }: Owners): Leeway {
+    if (!this.leeways.has(widest)) this.leeways.set(widest, new Leeway(this.engine.sharing !== undefined));
+    return this.leeways.get(widest)!;
   }
 
   /** Gives the quotas that explain a refusal. */
@@ -135,10 +157,10 @@ export class Learner {
 
   private inRealTime(sample: Sample): Sample {
     const { clock } = this.engine;
-    const [sentAt, stampedAt, answeredAt] = [sample.sentAt, sample.stampedAt, sample.answeredAt].map((time) =>
+    const [sentAt, arrivedBy, answeredAt] = [sample.sentAt, sample.arrivedBy, sample.answeredAt].map((time) =>
       clock.toReal(time),
     );
-    return { ...sample, sentAt: sentAt!, stampedAt: stampedAt!, answeredAt: answeredAt! };
+    return { ...sample, sentAt: sentAt!, arrivedBy: arrivedBy!, answeredAt: answeredAt! };
   }
 
   /** Keeps a scope, and so what was learned of it, for a while after its last request. */

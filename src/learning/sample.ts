@@ -28,7 +28,9 @@ export interface Departure {
 /** One attempt, as the plain data from which everything is learned. */
 export interface Sample extends Departure {
   /** The latest moment at which it can have arrived, which is the moment that its headers tell of. */
-  readonly stampedAt: number;
+  readonly arrivedBy: number;
+  /** How much earlier than that its slot was stamped. */
+  readonly leewayMs: number;
   readonly answeredAt: number;
   /** Its number among the attempts that have ended. */
   readonly answeredAs: number;

@@ -36,17 +36,20 @@ export class Ledger {
 
   add(amount: number, at: number): void {
     const { times, totals } = this;
-    const last = times.length - 1;
     if (this.total > amount * LOSSY_RATIO) this.rebase(amount, at);
     this.total += amount;
+    // A stamp may be earlier than some that came before it.
+    let index = times.length;
+    while (index > 0 && Math.ceil(times[index - 1]!) >= Math.ceil(at)) totals[--index]! += amount;
     // One entry per millisecond bounds memory however fast calls come; the later time is the safe one.
-    if (last >= 0 && Math.ceil(at) <= Math.ceil(times[last]!)) {
-      if (at > times[last]!) times[last] = at;
-      totals[last] = this.total;
-      return;
+    if (Math.ceil(times[index]!) === Math.ceil(at)) times[index] = Math.max(at, times[index]!);
+    else if (index < times.length) {
+      times.splice(index, 0, at);
+      totals.splice(index, 0, (totals[index - 1] ?? this.droppedTotal) + amount);
+    } else {
+      times.push(at);
+      totals.push(this.total);
     }
-    times.push(at);
-    totals.push(this.total);
     if (times.length >= this.pruneAtLength) this.prune(at);
   }
 

@@ -113,9 +113,9 @@ export class Tally implements Usage {
     if (amount > 0) for (const counter of this.checks) counter.started?.(amount, now);
   }
 
-  stamp(amount: number, at: number): void {
+  stamp(amount: number, at: number, arrivedBy = at): void {
     this.toStamp.add(-amount, -1);
-    if (amount > 0) this.record(amount, at);
+    if (amount > 0) this.record(amount, at, arrivedBy);
   }
 
   finish(amount: number): void {
@@ -148,10 +148,11 @@ export class Tally implements Usage {
     return lastStart(this.checks, this.waitingAmount, now, workload, FORECAST_DEPTH);
   }
 
-  private record(amount: number, at: number): void {
+  private record(amount: number, at: number, arrivedBy = at): void {
     if (amount > 0) this.ledger.add(amount, at);
     else this.ledger.refund(-amount, at);
-    for (const counter of this.checks) counter.stamped?.(amount, at);
+    // A calendar's periods are fixed, so there the arrival itself counts, and not its distance from others.
+    for (const counter of this.checks) counter.stamped?.(amount, counter.limit.kind === 'calendar' ? arrivedBy : at);
   }
 }
 

@@ -10,9 +10,9 @@ const REQUESTS = 200;
 const PER_SECOND = 20;
 
 /** 200 requests at 20 a second against a server whose latency varies, in real time and without retries. */
-export async function refusals({ name, kind, seed }) {
+export async function refusals({ name, kind, seed, workMs }) {
   const limits = [{ count: PER_SECOND, windowMs: 1000, kind }];
-  const server = simulateApi({ limits, latency: [10, 60], connectLatency: 120, headers: 'none', seed });
+  const server = simulateApi({ limits, latency: [10, 60], connectLatency: 120, headers: 'none', seed, workMs });
   const url = 'http://api.test/item';
   let send;
   if (name === 'ours') {
@@ -27,7 +27,7 @@ export async function refusals({ name, kind, seed }) {
   await setTimeout(2000);
   const start = performance.now();
   await Promise.all(Array.from({ length: REQUESTS }, send));
-  const zeroLatencyMs = (REQUESTS / PER_SECOND - 1) * 1000;
+  const zeroLatencyMs = (REQUESTS / PER_SECOND - 1) * 1000 + workMs;
   return { refused: server.refused, pace: zeroLatencyMs / (performance.now() - start) };
 }
 

@@ -11,7 +11,7 @@ export const costing = (cost = 1, parts = {}) =>
 /** An attempt that takes `TRIP_MS`. Times stand in for the numbers of answers, which only have to be in order. */
 export function sampleAt(sentAt: number, more: Partial<Sample> = {}): Sample {
   const answeredAt = more.answeredAt ?? sentAt + TRIP_MS;
-  const times = { sentAt, stampedAt: answeredAt, answeredAt, sentAfter: sentAt, answeredAs: answeredAt };
+  const times = { sentAt, arrivedBy: answeredAt, leewayMs: 0, answeredAt, sentAfter: sentAt, answeredAs: answeredAt };
   return {
     amounts: costing(),
     inFlight: 0,

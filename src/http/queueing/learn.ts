@@ -35,6 +35,7 @@ export function learn(clock: Clock, readers: readonly SignalReader[], learner: L
       attempt.setback ??= attempt.hasLeftOrigin ? watch?.ended('unknown') : watch?.ended(outcome, findings);
     };
     run.onAbort((reason) => (reason instanceof TimeoutError && !run.isOver ? undefined : end('unknown')));
+    attempt.onSucceeding = watch?.succeeding;
     attempt.onFailing = (head) => {
       const findings = watch && !attempt.hasLeftOrigin ? read(head) : undefined;
       if (findings?.refused) watch!.refusing(findings);

@@ -29,7 +29,7 @@ export async function send(attempt: Attempt, transport: Sender): Promise<Reply> 
     responding.then(discard, () => undefined);
     throw redactorOf(attempt).error(error);
   }
-  run.arrived();
+  run.arrived(isOk(response) && !response.redirected ? attempt.onSucceeding?.(response.headers) : 0);
 
   const url = (response.redirected && httpUrl(response.url, request.url)) || request.url;
   attempt.wasRedirected = response.redirected;

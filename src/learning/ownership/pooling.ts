@@ -10,7 +10,7 @@ const SMALL_FALL = 0.05;
 /** The part of a reading that shows whose quota it is. */
 export type Level = Pick<
   Reading,
-  'remaining' | 'resetMs' | 'isRefused' | 'sentAt' | 'stampedAt' | 'sentAfter' | 'answeredAs' | 'source'
+  'remaining' | 'resetMs' | 'isRefused' | 'sentAt' | 'arrivedBy' | 'sentAfter' | 'answeredAs' | 'source'
 >;
 
 /**
@@ -19,13 +19,13 @@ export type Level = Pick<
  */
 export function riseOf(level: Omit<Level, 'resetMs'>, earlier: Level, size = NaN): 'sure' | 'likely' | undefined {
   const rise = level.remaining - earlier.remaining;
-  const isComparable = level.source !== earlier.source && level.sentAt < earlier.stampedAt + earlier.resetMs;
+  const isComparable = level.source !== earlier.source && level.sentAt < earlier.arrivedBy + earlier.resetMs;
   if (!(rise >= 0) || level.isRefused || !isComparable) return undefined;
-  const elapsedMs = level.stampedAt - earlier.sentAt;
+  const elapsedMs = level.arrivedBy - earlier.sentAt;
   const mostRefilled = ((size - earlier.remaining || 0) * elapsedMs) / earlier.resetMs;
   if (elapsedMs < earlier.resetMs - ROUNDING_MS) return rise > mostRefilled ? 'sure' : 'likely';
   // A call that may have waited for the quota to refill is expected to find more.
-  const mayHaveWaited = earlier.remaining < size / 2 || level.sentAt - earlier.stampedAt >= earlier.resetMs / 2;
+  const mayHaveWaited = earlier.remaining < size / 2 || level.sentAt - earlier.arrivedBy >= earlier.resetMs / 2;
   return mayHaveWaited ? undefined : 'likely';
 }
 

@@ -47,7 +47,7 @@ export class Allowance {
   /** Since when the readings have shown nothing left. */
   private spentSince = Infinity;
   /** For a quota that names no reset: the request that last found it refilled, and the window that a refusal showed. */
-  private refilled: Pick<Reading, 'sentAt' | 'stampedAt'> | undefined;
+  private refilled: Pick<Reading, 'sentAt' | 'arrivedBy'> | undefined;
   private guessedWindowMs = 0;
 
   constructor(
@@ -66,7 +66,7 @@ export class Allowance {
   /** When the lowest reading ceases to hold. */
   get resetAt(): number {
     const { lowest } = this;
-    return lowest ? lowest.stampedAt + lowest.resetMs + this.window.marginMs : -Infinity;
+    return lowest ? lowest.arrivedBy + lowest.resetMs + this.window.marginMs : -Infinity;
   }
 
   /** Whether our own count has agreed with the readings of late. */
@@ -101,7 +101,7 @@ export class Allowance {
     if (!own.explainsUse || drainsFaster || !this.size)
       this.unexplainedUntil = sample.answeredAt + Math.max(2 * window.lengthMs, UNTIMED_RESET_MS);
     readings.add(reading);
-    this.spentSince = reading.remaining < 1 ? Math.min(this.spentSince, reading.stampedAt) : Infinity;
+    this.spentSince = reading.remaining < 1 ? Math.min(this.spentSince, reading.arrivedBy) : Infinity;
     return reading;
   }
 
@@ -129,7 +129,7 @@ export class Allowance {
     if (!lowest) return;
     const cost = costs.low(costs.declaredBy(amounts), this.isExplained(sentAt));
     // Once the reset has passed, no reading holds the next call, so such calls keep to the quota's mean rate.
-    const resetMs = Math.max(lowest.resetMs, sentAt - lowest.stampedAt + (cost * this.window.lengthMs) / size);
+    const resetMs = Math.max(lowest.resetMs, sentAt - lowest.arrivedBy + (cost * this.window.lengthMs) / size);
     const remaining = lowest.remaining - cost;
     this.readings.add({ ...lowest, remaining, resetMs, sentAfter: 0, answeredAs });
   }
@@ -154,7 +154,7 @@ export class Allowance {
       return isTrial ? Math.max(trialAt, aloneAt) : -Infinity;
     }
     if (readings.refillRate > 0)
-      return lowest.stampedAt + (Math.min(needed, size) - lowest.remaining) / readings.refillRate;
+      return lowest.arrivedBy + (Math.min(needed, size) - lowest.remaining) / readings.refillRate;
     const isGuess = !lowest.isResetNamed && !isExact && this.resetAt - this.spentSince > SHORTEST_TESTED_MS;
     const testAt = isGuess ? nextTestAt(this.spentSince, load.lastStartAt) : Infinity;
     // Headers do not tell whether all of the quota comes back at the reset, as in a fixed window, or one slot.
@@ -180,19 +180,31 @@ export class Allowance {
 
   private toReading(reported: ReportedQuota, sample: Sample, source: unknown): Reading {
     const { remaining = Infinity, resetEpoch } = reported;
-    const { sentAt, stampedAt, answeredAt, sentAfter, answeredAs } = sample;
-    const namedMs = resetEpoch === undefined ? reported.resetMs : reported.resetFromNowMs! + answeredAt - stampedAt;
+    const { sentAt, arrivedBy, leewayMs, answeredAt, sentAfter, answeredAs } = sample;
+    const namedMs = resetEpoch === undefined ? reported.resetMs : reported.resetFromNowMs! + answeredAt - arrivedBy;
     const resetMs = Math.max(0, namedMs ?? this.guessReset(remaining, reported.windowMs, sample));
     const flags = { isRefused: sample.outcome === 'refused', isResetNamed: namedMs !== undefined };
-    return { remaining, resetMs, resetEpoch, sentAt, stampedAt, answeredAt, sentAfter, answeredAs, source, ...flags };
+    return {
+      remaining,
+      resetMs,
+      resetEpoch,
+      sentAt,
+      arrivedBy,
+      leewayMs,
+      answeredAt,
+      sentAfter,
+      answeredAs,
+      source,
+      ...flags,
+    };
   }
 
   /** A window from when the quota was last seen to refill. */
   private guessReset(remaining: number, windowMs: number | undefined, sample: Sample): number {
     const hasRisen = remaining >= Math.max(1, this.lowest?.remaining ?? 0) && this.readings.isOverruledBy(sample);
-    if (!this.refilled || hasRisen || (windowMs && sample.sentAt >= this.refilled.stampedAt + windowMs))
+    if (!this.refilled || hasRisen || (windowMs && sample.sentAt >= this.refilled.arrivedBy + windowMs))
       this.refilled = sample;
-    const leftMs = this.refilled.stampedAt + (windowMs ?? this.guessedWindowMs) - sample.stampedAt;
+    const leftMs = this.refilled.arrivedBy + (windowMs ?? this.guessedWindowMs) - sample.arrivedBy;
     return Math.max(windowMs ? 0 : UNTIMED_RESET_MS, leftMs);
   }
 }

@@ -96,7 +96,7 @@ export class QuotaGuard implements Guard {
     const waiting = costs.low({ inUnit: own.waitingAmount, byWeight: all.waitingCalls - own.waitingCalls }, isExact);
     const excess = waiting + costs.high(this.load().inFlight, isExact) - Math.max(0, lowest.remaining);
     if (excess <= 0) return now;
-    if (readings.refillRate > 0) return engine.clock.fromReal(lowest.stampedAt) + excess / readings.refillRate;
+    if (readings.refillRate > 0) return engine.clock.fromReal(lowest.arrivedBy) + excess / readings.refillRate;
     return Math.max(now, this.idleAt()) + (size ? (Math.ceil(excess / size) - 1) * window.lengthMs : 0);
   }
 

@@ -3,9 +3,10 @@ export interface Reading {
   readonly remaining: number;
   readonly isRefused: boolean;
   readonly sentAt: number;
-  readonly stampedAt: number;
+  readonly arrivedBy: number;
+  readonly leewayMs: number;
   readonly answeredAt: number;
-  /** From the stamp to the reset. */
+  /** From `arrivedBy` to the reset. */
   readonly resetMs: number;
   /** The reset on the server's clock, if it came as a point in time. */
   readonly resetEpoch: number | undefined;
@@ -33,8 +34,8 @@ export class Readings {
   }
 
   /** What is left at `time` by that reading, were nothing spent after it and a bucket bottomless. */
-  leftAt({ remaining, stampedAt }: Reading, time: number): number {
-    return remaining + this.refillRate * (time - stampedAt);
+  leftAt({ remaining, arrivedBy }: Reading, time: number): number {
+    return remaining + this.refillRate * (time - arrivedBy);
   }
 
   /** Whether the request was sent after all that is known here. */
@@ -48,10 +49,10 @@ export class Readings {
     while (readings.length > 0 && readings[0]!.answeredAs <= sentAfter) readings.shift();
     for (
       let last = readings.at(-1);
-      last && this.leftAt(last, reading.stampedAt) >= reading.remaining;
+      last && this.leftAt(last, reading.arrivedBy) >= reading.remaining;
       last = readings.at(-1)
     ) {
-      const lastResetMs = last.stampedAt + last.resetMs - reading.stampedAt;
+      const lastResetMs = last.arrivedBy + last.resetMs - reading.arrivedBy;
       if (last.remaining === reading.remaining && lastResetMs > reading.resetMs)
         reading = { ...reading, resetMs: lastResetMs };
       readings.pop();
@@ -60,6 +61,6 @@ export class Readings {
   }
 
   resetBy(time: number): void {
-    this.readings = this.readings.map((it) => ({ ...it, resetMs: Math.min(it.resetMs, time - it.stampedAt) }));
+    this.readings = this.readings.map((it) => ({ ...it, resetMs: Math.min(it.resetMs, time - it.arrivedBy) }));
   }
 }

@@ -29,16 +29,16 @@ export class Refill {
 
   read(reading: Reading): void {
     const { belief, size = NaN } = this;
-    const { remaining, resetMs, resetEpoch, sentAt, stampedAt } = reading;
+    const { remaining, resetMs, resetEpoch, sentAt, arrivedBy } = reading;
     const used = size - remaining;
     if (belief.name === 'window') {
       const { first = reading } = belief;
-      if (first === reading || sentAt >= first.stampedAt + first.resetMs)
+      if (first === reading || sentAt >= first.arrivedBy + first.resetMs)
         return void (this.belief = { name: 'window', first: reading });
       if (!movesWithUse(first, reading) && !movesWithUse(reading, first)) return;
     } else if (used <= belief.used && (sentAt - belief.at < FRESH_MS || 2 * used < size)) return;
     // The low side of each figure: the count may be rounded, and a point in time runs from the earliest arrival.
-    const rate = (used - 1) / (resetMs + (resetEpoch === undefined ? 0 : stampedAt - sentAt));
+    const rate = (used - 1) / (resetMs + (resetEpoch === undefined ? 0 : arrivedBy - sentAt));
     if (rate > 0 && rate < Infinity) this.belief = { name: 'bucket', rate, used, at: sentAt };
   }
 

@@ -69,7 +69,7 @@ export class SharedQuota {
     this.limits = this.limitsFor(size).map((limit) => (part === CALLS ? limit : limit.of(part)));
     if (!reading || reading.remaining === Infinity) return this.sharing.setQuota(scope, this.limits);
     const used = Math.max(0, size - reading.remaining);
-    const stampedAt = engine.clock.fromReal(reading.stampedAt);
+    const stampedAt = engine.clock.fromReal(reading.arrivedBy);
     this.sharing.setQuota(scope, this.limits, {
       used,
       usedBefore: reading.isRefused ? used : Math.max(0, used - 1),

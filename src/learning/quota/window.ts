@@ -126,9 +126,10 @@ export class QuotaWindow {
    *
    * @returns When to send it, if there is such a doubt.
    */
-  trialAt({ resetEpoch, sentAt, stampedAt }: Reading): number | undefined {
-    const isTelling = resetEpoch !== undefined && stampedAt - sentAt < ROUNDING_MS / 2;
-    return isTelling && this.isWorthATrial ? stampedAt + this.lengthMs - ROUNDING_MS : undefined;
+  trialAt({ resetEpoch, sentAt, arrivedBy, leewayMs }: Reading): number | undefined {
+    const from = arrivedBy - leewayMs;
+    const isTelling = resetEpoch !== undefined && from - sentAt < ROUNDING_MS / 2;
+    return isTelling && this.isWorthATrial ? from + this.lengthMs - ROUNDING_MS : undefined;
   }
 
   /**
@@ -139,8 +140,8 @@ export class QuotaWindow {
     const movedMs = reading.resetEpoch! - previous.resetEpoch!;
     const hasBegun = reading.remaining + 1 === this.size && movedMs > 0;
     const isEarly =
-      reading.remaining >= previous.remaining && reading.stampedAt < previous.stampedAt + previous.resetMs;
-    const isLater = reading.sentAt - previous.stampedAt > (this.lengthMs - ROUNDING_MS) / 2;
+      reading.remaining >= previous.remaining && reading.arrivedBy < previous.arrivedBy + previous.resetMs;
+    const isLater = reading.sentAt - previous.arrivedBy > (this.lengthMs - ROUNDING_MS) / 2;
     if (this.isWorthATrial && isLater && (hasBegun || isEarly) && movedMs < this.lengthMs) this.isRoundedUp = true;
   }
 
