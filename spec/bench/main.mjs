@@ -69,6 +69,17 @@ const sections = {
     table('Enqueue, cancel half, drain', ['calls', 'scopes', 'ms', '× the smaller', 'heap left, KB'], rows);
   },
 
+  async fair() {
+    const variants = [{ tenants: 5000 }, { tenants: 50_000 }];
+    const results = await medians('scale', 'fair', variants, 5);
+    const rows = results.map(({ ms }, at) => [
+      figure(variants[at].tenants, 0),
+      figure(ms, 0),
+      figure(ms / results[0].ms, 1),
+    ]);
+    table('Fair turns, ten calls for each tenant', ['Tenants', 'CPU, ms', '× the smaller'], rows);
+  },
+
   async pipeline() {
     const sizes = [100_000, 1_000_000];
     const times = await medians(

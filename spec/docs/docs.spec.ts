@@ -22,6 +22,7 @@ const examples = filesIn('docs/examples', '.ts', true);
 const LIBRARIES = [
   '@types/node',
   'zod',
+  'bullmq',
   'ioredis',
   'redis',
   '@octokit/core',

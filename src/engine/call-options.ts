@@ -1,4 +1,4 @@
-import { checkDuration, checkKeys, invalid } from '../support/checks.js';
+import { checkDuration, checkFlag, checkKeys, checkPriority, invalid } from '../support/checks.js';
 import { type Amounts, type Cost, ONE_CALL, toAmounts } from '../limit/cost.js';
 
 /** Options of one call. */
@@ -13,6 +13,8 @@ export interface CallOptions {
   scope?: string | number | readonly (string | number)[];
   /** Milliseconds that the call may wait in the queue before it rejects with `TimeoutError`. No limit by default. */
   maxWait?: number;
+  /** With `maxWait`: rejects as soon as the wait is known to be longer, instead of sitting it out. `false` by default. */
+  failFast?: boolean;
   /**
    * Milliseconds that it may run before it is aborted with `TimeoutError`. No limit by default on a `Throttle`.
    * For a request this is per attempt, and the handler's `timeout` is the default.
@@ -22,7 +24,7 @@ export interface CallOptions {
   label?: string;
 }
 
-export const CALL_OPTIONS = ['signal', 'priority', 'cost', 'scope', 'maxWait', 'timeout', 'label'] as const;
+export const CALL_OPTIONS = ['signal', 'priority', 'cost', 'scope', 'maxWait', 'failFast', 'timeout', 'label'] as const;
 
 /** Checked options. Calls without any share one object. */
 export interface CallSettings {
@@ -30,7 +32,10 @@ export interface CallSettings {
   readonly priority: number;
   readonly amounts: Amounts;
   readonly scopes: readonly string[];
+  /** The scope that the user has named first. It takes fair turns, and may have a credential of its own. */
+  readonly tenant: string | undefined;
   readonly maxWait: number;
+  readonly failFast: boolean;
   readonly timeout: number;
   readonly label: string | undefined;
 }
@@ -40,7 +45,9 @@ export const DEFAULT_SETTINGS: CallSettings = {
   priority: 0,
   amounts: ONE_CALL,
   scopes: [],
+  tenant: undefined,
   maxWait: Infinity,
+  failFast: false,
   timeout: Infinity,
   label: undefined,
 };
@@ -52,24 +59,26 @@ export function toSettings(options: CallOptions | undefined, known: readonly str
   const { signal, priority = 0, cost = 1, scope, maxWait = Infinity, timeout = Infinity, label } = options;
   if (signal != null && typeof signal.addEventListener !== 'function')
     throw invalid('signal', 'an AbortSignal', signal);
-  if (typeof priority !== 'number' || Number.isNaN(priority)) throw invalid('priority', 'a number', priority);
   if (label !== undefined && typeof label !== 'string') throw invalid('label', 'a string', label);
+  const scopes = scope === undefined ? DEFAULT_SETTINGS.scopes : toScopeKeys(scope);
   return {
     signal: signal ?? undefined,
-    priority,
+    priority: checkPriority(priority),
     amounts: toAmounts(cost),
-    scopes: scope === undefined ? DEFAULT_SETTINGS.scopes : toScopeKeys(scope),
+    scopes,
+    tenant: scopes[0],
     maxWait: checkDuration('maxWait', maxWait),
+    failFast: checkFlag('failFast', options.failFast),
     timeout: checkDuration('timeout', timeout),
     label,
   };
 }
 
-function toScopeKeys(scope: NonNullable<CallOptions['scope']>): string[] {
+export function toScopeKeys(scope: NonNullable<CallOptions['scope']>): string[] {
   return Array.isArray(scope) ? [...new Set(scope.map(toScopeKey))] : [toScopeKey(scope as string | number)];
 }
 
-function toScopeKey(key: string | number): string {
+export function toScopeKey(key: string | number): string {
   if (typeof key !== 'string' && !Number.isFinite(key)) throw invalid('scope', 'a string, a number or a list', key);
   return String(key);
 }

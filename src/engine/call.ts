@@ -3,6 +3,7 @@ import { Future } from '../future/future.js';
 import { type Work, nameOf } from '../future/work.js';
 import type { Amounts } from '../limit/cost.js';
 import type { Dispatcher } from '../queue/dispatcher.js';
+import type { Gate } from '../queue/gate.js';
 import type { Lane, Waiter } from '../queue/lane.js';
 import type { Scope } from '../queue/scope.js';
 import { follow, unfollow } from '../support/abort-signals.js';
@@ -12,19 +13,25 @@ import type { Agenda, Alarm } from './agenda.js';
 import type { CallSettings } from './call-options.js';
 import type { CallState, Census } from './census.js';
 import type { CallEventDetails } from './events.js';
+import type { Impatience, ImpatientCall } from './impatience.js';
 import type { Job, Supervisor, Task } from './interface.js';
+import { type KnownWait, knownWaitAt } from './known-wait.js';
 import type { Monitor } from './monitor.js';
 import { type RunOwner, TaskRun } from './run.js';
 import { Slot, type SlotListener, type Transit } from './slot.js';
 import type { WaitingCall } from './waiting-calls.js';
 
 const WAITED = 'waited in the queue for its maxWait';
+const WOULD_WAIT = 'would wait in the queue for more than its maxWait';
 
 /** What every call of one engine works with. */
 export interface CallServices {
   readonly clock: Clock;
   readonly dispatcher: Dispatcher<Call>;
   readonly agenda: Agenda;
+  readonly impatience: Impatience;
+  /** No call passes this gate, but its hold stops them all. */
+  readonly pause: Gate;
   readonly transit: Transit;
   readonly census: Census;
   readonly monitor: Monitor;
@@ -39,7 +46,7 @@ export interface CallServices {
 }
 
 /** The life of one call, from the queue to its outcome. */
-export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
+export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall, ImpatientCall {
   heapIndex = -1;
   previous: Call | undefined;
   next: Call | undefined;
@@ -80,6 +87,10 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     return this.settings.amounts;
   }
 
+  get tenant(): string | undefined {
+    return this.settings.tenant;
+  }
+
   get isReserved(): boolean {
     return this.state === 'reserved';
   }
@@ -112,13 +123,37 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     this.setDeadline(this.settings.maxWait, now, WAITED);
     if (delayMs <= 0) return this.lineUp();
     this.moveTo('delayed');
-    if (delayMs < Infinity) this.backoff = agenda.add(now + delayMs, () => this.lineUp());
+    if (delayMs === Infinity) return;
+    this.backoff = agenda.add(now + delayMs, () => this.lineUp());
+    this.watchWait();
   }
 
   lineUp(): void {
     this.backoff = undefined;
     this.moveTo('queued');
     this.services.dispatcher.add(this, this.lane);
+    this.watchWait();
+  }
+
+  setPriority(priority: number): boolean {
+    const { dispatcher } = this.services;
+    if (!this.isWaiting) return false;
+    const isInLine = this.state === 'queued';
+    if (isInLine) dispatcher.remove(this, this.lane);
+    this.settings = { ...this.settings, priority };
+    if (isInLine) dispatcher.add(this, this.lane);
+    if (isInLine) this.services.notify('queued');
+    return true;
+  }
+
+  giveUpIfLate(): boolean {
+    const { maxWait } = this.settings;
+    const callsAhead = this.lane.isLast(this) ? this.lane.length - 1 : 0;
+    if (this.isReserved || this.knownWait(callsAhead).until <= this.waitingSince + maxWait) return false;
+    // On the agenda, since the queue may be in the middle of a decision.
+    this.services.agenda.remove(this.deadline);
+    this.deadline = this.services.agenda.add(-Infinity, () => this.timeOut(maxWait, WOULD_WAIT));
+    return true;
   }
 
   postpone(time: number): void {
@@ -128,6 +163,7 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     agenda.remove(this.backoff);
     this.moveTo('delayed');
     this.backoff = agenda.add(time, () => this.lineUp());
+    this.watchWait();
     this.services.notify('queued');
   }
 
@@ -156,6 +192,7 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     this.run!.slot.giveBack();
     this.run = undefined;
     this.lineUp();
+    this.services.dispatcher.settle(this, this.lane, false);
     // The store has now said that there is no room.
     if (this.settings.maxWait === 0) this.setDeadline(0, this.waitingSince, WAITED);
   }
@@ -165,6 +202,7 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     const run = this.run!;
     const now = clock.now();
     this.moveTo('running');
+    this.services.dispatcher.settle(this, this.lane, true);
     this.setDeadline(this.settings.timeout, now, 'ran for its timeout');
     transit.start(run.slot, now);
     this.services.supervisor?.started(run);
@@ -247,6 +285,7 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     (this.lane = lane).enter(this);
     if (this.state === 'queued') dispatcher.add(this, lane);
     this.run?.slot.join(lane);
+    if (this.state === 'queued' || this.backoff) this.watchWait();
   }
 
   /** Rejects the call, wherever it is. */
@@ -297,8 +336,22 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
   }
 
   private moveTo(state: CallState): void {
+    if (this.settings.failFast) this.services.impatience.forget(this);
     this.services.census.move(this.state, state);
     this.state = state;
+  }
+
+  /** With `failFast`, the call gives up as soon as its wait is known to be too long, now or on later news. */
+  private watchWait(): void {
+    const { failFast, maxWait } = this.settings;
+    if (!failFast || maxWait === Infinity || this.giveUpIfLate()) return;
+    this.services.impatience.watch(this, [...this.lane.gates, this.services.pause], this.waitingSince + maxWait);
+  }
+
+  private knownWait(callsAhead: number): KnownWait {
+    const { clock, pause } = this.services;
+    const { until, gate } = knownWaitAt([...this.lane.gates, pause], this.amounts, clock.now(), callsAhead);
+    return { until: Math.max(until, this.backoffEndsAt ?? until), gate };
   }
 
   private requeue(delayMs: number): void {
@@ -309,7 +362,10 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
 
   private withdraw(): void {
     if (this.state === 'running' && this.run) this.endRun();
-    if (this.state === 'reserved') this.run!.slot.giveBack();
+    if (this.state === 'reserved') {
+      this.run!.slot.giveBack();
+      this.services.dispatcher.settle(this, this.lane, false);
+    }
     if (this.state === 'queued') this.services.dispatcher.remove(this, this.lane);
     this.services.agenda.remove(this.backoff);
     this.end();
@@ -351,8 +407,15 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall {
     // A `maxWait` of 0 asks whether there is room now, which only the store can say.
     if (ms === 0 && this.isReserved) return;
     const cause = this.job?.cause;
-    const error = new TimeoutError(`${nameOf(this)} ${what} of ${ms} ms`, cause === undefined ? {} : { cause });
-    if (this.state === 'running') this.run!.timeOut(error);
-    else this.fail(error);
+    const message = `${nameOf(this)} ${what} of ${ms} ms`;
+    const options = cause === undefined ? {} : { cause };
+    if (this.state === 'running') return this.run!.timeOut(new TimeoutError(message, options));
+    // Another try would go behind all that wait now, but not behind this call's own slot.
+    if (this.isReserved) this.putBack();
+    const { until, gate } = this.knownWait(this.lane.length - Number(this.state === 'queued'));
+    const retryAfterMs = Math.ceil(Math.max(0, until - this.services.clock.now()));
+    // Paths are the handler's own subdivision of a tenant's calls.
+    const scope = gate?.role === 'path' ? (this.tenant ?? gate.name) : gate?.name;
+    this.fail(new TimeoutError(message, { ...options, retryAfterMs, scope }));
   }
 }

@@ -5,16 +5,19 @@ import { ONE_CALL } from '../limit/cost.js';
 import type { LimitUse } from '../limit/limit-use.js';
 import type { Limit } from '../limit/limit.js';
 import { Dispatcher } from '../queue/dispatcher.js';
+import { Fairness } from '../queue/fairness.js';
 import { Gate } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
 import { Registry } from '../queue/registry.js';
 import type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
+import { checkFlag } from '../support/checks.js';
 import { Clock, timerAt } from '../support/clock.js';
 import { Agenda } from './agenda.js';
 import { type CallSettings, DEFAULT_SETTINGS } from './call-options.js';
 import { Call, type CallServices } from './call.js';
 import { Census } from './census.js';
 import type { LimitEventDetails, Release, ThrottleEvent } from './events.js';
+import { Impatience } from './impatience.js';
 import type { Engine, ScopeOptions, Submission, SubmitOptions, Supervisor, Task } from './interface.js';
 import { Monitor } from './monitor.js';
 import { type ThrottleOptions, limitsOfScope } from './options.js';
@@ -54,7 +57,8 @@ class QueueEngine implements Engine {
   private readonly finished$ = new Subject<void>();
   private readonly limitsChanged$ = new Subject<void>();
   private readonly closed$ = new Subject<void>();
-  private readonly drains: Future<void>[] = [];
+  private readonly drains = new Set<Future<void>>();
+  private readonly closeListeners = new Set<() => void>();
   /** The lane of calls without a scope, which is kept for good. */
   private plainLane: Lane<Call> | undefined;
   private afterCancellations = Subscription.EMPTY;
@@ -66,7 +70,11 @@ class QueueEngine implements Engine {
   ) {
     const clock = (this.clock = new Clock(options.scheduler));
     const monitor = new Monitor(clock, options.thresholds);
-    const dispatcher = new Dispatcher<Call>((call, error) => call.fail(error));
+    const impatience = new Impatience();
+    const dispatcher = new Dispatcher<Call>(
+      { misfit: (call, error) => call.fail(error), parked: (gate) => impatience.check(gate) },
+      checkFlag('fair', options.fair) ? new Fairness() : undefined,
+    );
     const hasRoom = (): boolean => this.link?.hasRoom ?? true;
     ({ release$: this.release$, events$: this.events$ } = monitor);
     this.userScopes = options.scopes;
@@ -77,6 +85,8 @@ class QueueEngine implements Engine {
       monitor,
       dispatcher,
       agenda: new Agenda(),
+      impatience,
+      pause: this.pause,
       transit: new Transit(options.maxTransit ?? 0),
       census: new Census(),
       slots: { wake: (gate) => dispatcher.wake(gate), changed: (slot) => this.link?.slotChanged(slot) },
@@ -99,6 +109,10 @@ class QueueEngine implements Engine {
 
   get isIdle(): boolean {
     return this.services.census.isEmpty;
+  }
+
+  get lastId(): number {
+    return this.services.monitor.totals.submitted;
   }
 
   get sharing(): Sharing | undefined {
@@ -183,6 +197,14 @@ class QueueEngine implements Engine {
     this.update(roots, () => roots.forEach((root) => root.setLimits(limits, root.learned)));
   }
 
+  reloadScope(key: string): void {
+    const gate = this.registry.find(`scope:${key}`);
+    if (!gate) return;
+    const limits = limitsOfScope(this.userScopes, key);
+    this.services.transit.stampOverdue(this.clock.now());
+    this.update([gate], () => gate.setLimits(limits, gate.learned));
+  }
+
   keepHistory(scope: Scope, part: string, ms: number): void {
     (scope as Gate).usage(part).ledger.keepAtLeast(ms);
   }
@@ -197,7 +219,10 @@ class QueueEngine implements Engine {
 
   update(scopes: readonly Scope[], change?: () => void): void {
     if (change) this.releaser.suspendedFor(change);
-    for (const scope of scopes) this.services.dispatcher.wake(scope as Gate);
+    for (const scope of scopes) {
+      this.services.dispatcher.wake(scope as Gate);
+      this.services.impatience.check(scope as Gate);
+    }
     this.limitsChanged$.next();
   }
 
@@ -227,9 +252,9 @@ class QueueEngine implements Engine {
   }
 
   drain(): Future<void> {
-    const drained = new Future<void>({ scheduler: this.clock, stop: () => undefined });
+    const drained: Future<void> = new Future<void>({ scheduler: this.clock, stop: () => this.drains.delete(drained) });
     if (this.isIdle) drained.resolve();
-    else this.drains.push(drained);
+    else this.drains.add(drained);
     return drained;
   }
 
@@ -241,7 +266,14 @@ class QueueEngine implements Engine {
     // A running call may still need slots, for its redirects.
     this.pause.lift();
     this.services.monitor.completeReleases();
+    for (const listener of this.closeListeners) listener();
     this.notify('ended');
+  }
+
+  onClose(listener: () => void): () => void {
+    if (this.isClosed) listener();
+    else this.closeListeners.add(listener);
+    return () => void this.closeListeners.delete(listener);
   }
 
   async flush(): Promise<void> {
@@ -291,7 +323,10 @@ class QueueEngine implements Engine {
       this.closed$.next();
       this.services.monitor.completeEvents();
     }
-    if (this.drains.length > 0) for (const drained of this.drains.splice(0)) drained.resolve();
+    if (this.drains.size === 0) return;
+    const drains = [...this.drains];
+    this.drains.clear();
+    for (const drained of drains) drained.resolve();
   }
 
   /**

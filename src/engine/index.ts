@@ -1,6 +1,13 @@
 // The engine's interface: the only file of this folder that other folders may import.
 export type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
-export { CALL_OPTIONS, type CallOptions, type CallSettings, toSettings } from './call-options.js';
+export {
+  CALL_OPTIONS,
+  type CallOptions,
+  type CallSettings,
+  toScopeKey,
+  toScopeKeys,
+  toSettings,
+} from './call-options.js';
 export { createEngine } from './engine.js';
 export { QueueFullError, StoreError } from './errors.js';
 export type { Release, ThrottleEvent } from './events.js';

@@ -16,6 +16,8 @@ export interface Engine {
   readonly isClosed: boolean;
   /** Whether no call is waiting or running. */
   readonly isIdle: boolean;
+  /** The number of the latest call. */
+  readonly lastId: number;
   /** Set if there is a store. */
   readonly sharing: Sharing | undefined;
   readonly release$: Observable<Release>;
@@ -37,6 +39,8 @@ export interface Engine {
   lift(scope: Scope | undefined): void;
   /** Replaces the limits that were learned of a scope, or the handler's own. */
   setLimits(scope: Scope | undefined, limits: readonly Limit[]): void;
+  /** Asks the user's `scopes` about a key again, if its scope is live. */
+  reloadScope(key: string): void;
   /** Has a scope remember what was spent of a part for at least `ms`, whatever its limits need. */
   keepHistory(scope: Scope, part: string, ms: number): void;
   addGuard(scope: Scope, guard: Guard): void;
@@ -54,6 +58,8 @@ export interface Engine {
   clear(): number;
   drain(): Future<void>;
   close(): void;
+  /** Calls `listener` on `close()`, unless the function that it returns is called first. */
+  onClose(listener: () => void): () => void;
   /** Resolves when the store, if there is one, has heard all that there is to tell. */
   flush(): Promise<void>;
 }

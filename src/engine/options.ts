@@ -8,7 +8,7 @@ import type { Store } from './store.js';
 export interface ThrottleOptions {
   /**
    * Further limits for calls that name a `scope`: a record, or a function for one set per tenant. A key that it does
-   * not know has none. The function is asked again once an idle scope has been forgotten.
+   * not know has none. The function is asked again on `reloadScope`, and once an idle scope has been forgotten.
    *
    * @example
    * ```ts
@@ -16,6 +16,11 @@ export interface ThrottleOptions {
    * ```
    */
   scopes?: Readonly<Record<string, readonly Limit[]>> | ((key: string) => readonly Limit[] | undefined);
+  /**
+   * Within a priority, the scopes that calls name first take turns, by cost, so that no tenant waits behind another's
+   * backlog. Calls without a scope are one more party. By default calls go in the order in which they were made.
+   */
+  fair?: boolean;
   /** How many calls may wait. One more that cannot start at once rejects with `QueueFullError`. No bound by default. */
   maxQueued?: number;
   /**
@@ -40,6 +45,7 @@ export interface ThrottleOptions {
 
 export const THROTTLE_OPTIONS = [
   'scopes',
+  'fair',
   'maxQueued',
   'maxTransit',
   'retry',

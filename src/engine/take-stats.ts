@@ -4,6 +4,9 @@ import type { Registry } from '../queue/registry.js';
 import type { Call, CallServices } from './call.js';
 import type { Hold, Stats } from './stats.js';
 
+/** Stands in for the time that calls take until one has ended. */
+const USUAL_ANSWER_MS = 1000;
+
 /** @param pause - The gate whose hold stops every call. */
 export function takeStats(
   { clock, transit, census, monitor }: CallServices,
@@ -27,15 +30,19 @@ export function takeStats(
     { reason: 'backoff', until: backoffs.reduce((a, b) => Math.min(a, b), backoffs[0] ?? now) },
     { reason: 'store', until: census.reserved > 0 ? Infinity : now },
   ];
+  const holds = [
+    ...general.filter(({ until }) => until > now).map((it) => toHold(it, undefined, now)),
+    ...holdsOf(lanes, now),
+  ];
+  const forecastMs = starts.reduce((a, b) => Math.max(a, b), now) - now;
+  // No limit foresees a wait for an answer, a login or a store.
+  const awaitsAnswer = holds.some(({ reason }) => reason !== 'pause' && reason !== 'limit');
   return {
     queued: census.waiting,
     running: census.running,
     paused: now < pausedUntil,
-    etaMs: starts.reduce((a, b) => Math.max(a, b), now) - now,
-    holds: [
-      ...general.filter(({ until }) => until > now).map((it) => toHold(it, undefined, now)),
-      ...holdsOf(lanes, now),
-    ],
+    etaMs: forecastMs || (awaitsAnswer ? monitor.meanRunMs || USUAL_ANSWER_MS : 0),
+    holds,
     limits: gates.flatMap((gate) => gate.uses(now)),
     totals: monitor.totals,
   };

@@ -11,10 +11,16 @@ export type Step = <T>(part: Future<T>) => Future<T>;
 export function compose<T>(scheduler: SchedulerLike, work: (step: Step) => PromiseLike<T>): Future<T> {
   const pending = new Set<Future<unknown>>();
   const stop = (interrupt: boolean): void => pending.forEach((part) => part.cancel(interrupt));
-  const whole = new Future<T>({ scheduler, stop });
+  let priority: number | undefined;
+  const setPriority = (given: number): boolean => {
+    priority = given;
+    return [...pending].filter((part) => part.setPriority(given)).length > 0;
+  };
+  const whole = new Future<T>({ scheduler, stop, setPriority });
 
   const step: Step = (part) => {
     if (whole.isDone()) part.cancel();
+    if (priority !== undefined) part.setPriority(priority);
     pending.add(part);
     part.subscribe({
       complete: () => pending.delete(part),

@@ -27,9 +27,19 @@ export class TimeoutError extends Error {
   /** `TimeoutError`. */
   override name = 'TimeoutError';
 
+  /**
+   * For a timeout in the queue: in how many milliseconds it is worth trying again, as far as is known. It is 0 if that
+   * depends on something else, such as the end of a running call.
+   */
+  declare readonly retryAfterMs?: number;
+  /** For a timeout in the queue: the scope key, route or server that held the call. The handler's own limits have none. */
+  declare readonly scope?: string;
+
   /** The `cause` of a request that was waiting for a further attempt is the outcome of the last. */
-  constructor(message?: string, options?: { cause?: unknown }) {
+  constructor(message?: string, options?: { cause?: unknown; retryAfterMs?: number; scope?: string | undefined }) {
     super(message, options);
+    if (options?.retryAfterMs !== undefined) this.retryAfterMs = options.retryAfterMs;
+    if (options?.scope !== undefined) this.scope = options.scope;
     traceAwaiter(this);
   }
 }

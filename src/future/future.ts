@@ -1,5 +1,5 @@
 import { Observable, type Subscriber, type TeardownLogic } from 'rxjs';
-import { checkDuration, toMillis } from '../support/checks.js';
+import { checkDuration, checkPriority, toMillis } from '../support/checks.js';
 import type { TimeUnit } from '../support/time-unit.js';
 import { rejection } from './awaiter-stack.js';
 import { inCurrentZone } from '../support/async-context.js';
@@ -87,6 +87,17 @@ export class Future<T> extends Observable<T> implements Promise<T> {
    */
   cancel(mayInterruptIfRunning = true): boolean {
     return this.abort(UNMADE, mayInterruptIfRunning);
+  }
+
+  /**
+   * Moves a call that still waits. Among calls of its new priority it goes by when it was made. A request that several
+   * callers share has the highest priority that any of them has set.
+   *
+   * @returns Whether the call was still waiting.
+   */
+  setPriority(priority: number): boolean {
+    checkPriority(priority);
+    return this.#work?.setPriority?.(priority) ?? false;
   }
 
   /** Whether it has a result, has failed or was cancelled. */

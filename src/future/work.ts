@@ -7,6 +7,8 @@ export interface Work {
   readonly name?: string | undefined;
   /** Called once, when the Future has been cancelled and before anyone hears of it. */
   stop(interrupt: boolean): void;
+  /** Returns whether a call was still waiting. */
+  setPriority?(priority: number): boolean;
 }
 
 export function nameOf(work: Work | undefined): string {

@@ -115,8 +115,17 @@ export interface HttpOptions extends ClientOptions {
   /**
    * Credentials, attached when the slot fires and sent only to the base URL's origin. A browser follows redirects
    * itself, and then drops only `Authorization`.
+   *
+   * A function gives a credential for each scope that calls name first, with its own token and renewal. It is asked again
+   * after a login has failed or a fixed key has met a 401, and once a tenant has been idle for ten minutes. A call without a scope then rejects,
+   * unless it has `auth: false`.
+   *
+   * @example
+   * ```ts
+   * auth: async (tenant) => ({ bearer: await tokens.get(tenant) })
+   * ```
    */
-  auth?: Auth;
+  auth?: Auth | ((scope: string) => Auth | PromiseLike<Auth>);
   /**
    * Limits per route, on top of the handler's. A pattern is an optional method and a path below the base URL, in which
    * `:name` or `{name}` is one segment and a last `*` is any number. Every pattern that matches applies.

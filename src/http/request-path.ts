@@ -8,7 +8,9 @@ import type { Attempt, Interceptor } from './attempt.js';
 import { RequestBuilder } from './request/builder.js';
 import type { HttpRequest, Reply } from './messages.js';
 import { closeUpload } from './request/upload.js';
-import { authenticator } from './auth/authenticator.js';
+import type { AuthSetting } from './auth/authenticator.js';
+import { type Credentials, oneCredential } from './auth/credentials.js';
+import { Tenants } from './auth/tenants.js';
 import { Breaker } from './retry/breaker.js';
 import { Cache } from './cache/cache.js';
 import { correctCost } from './queueing/correct-cost.js';
@@ -25,7 +27,7 @@ export class RequestPath {
   readonly builder: RequestBuilder;
   readonly cache: Cache | undefined;
   readonly learner: Learner | undefined;
-  readonly #currentCredential: HttpRequest['currentCredential'];
+  readonly #credentials: Credentials | undefined;
   readonly #enqueue: <T>(request: HttpRequest) => Future<T>;
 
   /** @param learns - `quotas` is for a server that is known to report all its limits, and `nothing` holds no call back. */
@@ -53,12 +55,10 @@ export class RequestPath {
             tellsAll: learns === 'quotas',
             hasLeeway: options.maxTransit === undefined,
           }));
-    const credentials =
-      auth === undefined ? undefined : authenticator(auth, { engine, base, headers, transport, timeout, retry });
-    const keeper = credentials?.keeper;
-    this.#currentCredential = credentials?.current;
-    const breaker = circuitBreaker ? new Breaker(optionsOf(circuitBreaker), engine, keeper) : undefined;
-    this.cache = cache ? new Cache(optionsOf(cache), engine, base, () => keeper?.generation ?? 0) : undefined;
+    const credentials = (this.#credentials = credentialsOf(auth, { engine, base, headers, transport, timeout, retry }));
+    const breaker = circuitBreaker ? new Breaker(optionsOf(circuitBreaker), engine, credentials) : undefined;
+    const generationOf = (request: HttpRequest): string => credentials?.generation(request) ?? '';
+    this.cache = cache ? new Cache(optionsOf(cache), engine, base, generationOf) : undefined;
 
     // A call meets the cache, an open circuit and the throttle's queue. Each time its slot fires, an attempt goes
     // down through these interceptors, and its reply comes back up to `finishOrRetry`, which may queue the call again.
@@ -72,7 +72,7 @@ export class RequestPath {
     ].filter((stage): stage is Interceptor => stage !== undefined);
     const descend = (attempt: Attempt, index: number): Promise<Reply> =>
       interceptors[index]?.(attempt, () => descend(attempt, index + 1)) ?? send(attempt, transport);
-    const queue = new Admission(engine, { learner, breaker, keeper }, (attempt) =>
+    const queue = new Admission(engine, { learner, breaker, credentials }, (attempt) =>
       finishOrRetry(attempt, this.builder, () => descend(attempt, 0)),
     );
     this.#enqueue = (request) => queue.enqueue(request);
@@ -86,13 +86,18 @@ export class RequestPath {
     try {
       const request = build(this.builder);
       return this.cache
-        ? this.cache.handle({ ...request, currentCredential: this.#currentCredential }, this.#enqueue)
+        ? this.cache.handle({ ...request, currentCredential: () => this.#credentials?.current(request) }, this.#enqueue)
         : this.#enqueue(request);
     } catch (error) {
       closeUpload(options?.body);
       return this.engine.reject(error);
     }
   }
+}
+
+function credentialsOf(auth: HttpOptions['auth'], setting: AuthSetting): Credentials | undefined {
+  if (auth === undefined) return undefined;
+  return typeof auth === 'function' ? new Tenants(auth, setting) : oneCredential(auth, setting);
 }
 
 function optionsOf<Options>(option: Options | true): Partial<Options> {

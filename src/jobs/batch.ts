@@ -1,4 +1,5 @@
 import { Future } from '../future/future.js';
+import { setSharedPriority } from '../future/shared-priority.js';
 import { timerAt } from '../support/clock.js';
 import { checkBound, checkFunction, quote } from '../support/checks.js';
 import {
@@ -37,7 +38,7 @@ export function batchOnThrottle<Key, Value>(
 ): (key: Key) => Future<Value> {
   checkFunction('loadMany', loadMany);
   const settings = toSettings(options, [...CALL_OPTIONS, 'maxSize']);
-  return batcher<Key, Value>(engine, options.maxSize, ({ hold, seal }) => {
+  return batcher<Key, Value>(engine, options, ({ hold, seal }) => {
     const task = (context: TaskContext): unknown => loadMany(seal(), context);
     const call = engine.submit(task, settings, { isDeferred: true });
     hold(call);
@@ -47,14 +48,14 @@ export function batchOnThrottle<Key, Value>(
 
 export function batcher<Key, Value>(
   engine: Engine,
-  size: number | undefined,
+  { maxSize: size, priority = 0 }: Pick<BatchOptions, 'maxSize' | 'priority'>,
   launch: Launch<Key>,
 ): (key: Key) => Future<Value> {
   const maxSize = checkBound('maxSize', size ?? Infinity, 1);
   let newest: Batch<Key, Value> | undefined;
   return (key) => {
     try {
-      if (!newest?.takes(key)) newest = new Batch(engine, maxSize, launch);
+      if (!newest?.takes(key)) newest = new Batch(engine, maxSize, priority, launch);
       return newest.add(key);
     } catch (error) {
       return engine.reject(error);
@@ -73,6 +74,7 @@ class Batch<Key, Value> {
   constructor(
     private readonly engine: Engine,
     private readonly maxSize: number,
+    private readonly priority: number,
     launch: Launch<Key>,
   ) {
     // It has its place in the queue at once, but a free slot must not send the first key of a loop alone.
@@ -98,7 +100,9 @@ class Batch<Key, Value> {
       this.waiters.delete(key);
       if (this.waiters.size === 0) bulk.cancel(interrupt);
     };
-    const future = new Future<Value>({ scheduler: this.engine.clock, stop });
+    const setPriority = (priority: number): boolean =>
+      setSharedPriority(bulk, future, priority, Math.max(this.waiters.size, twins.size), this.priority);
+    const future: Future<Value> = new Future<Value>({ scheduler: this.engine.clock, stop, setPriority });
     const twins = this.waiters.get(key) ?? new Set();
     this.waiters.set(key, twins.add(future));
     if (bulk.isDone()) this.failAll(bulk.reason);

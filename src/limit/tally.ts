@@ -148,6 +148,14 @@ export class Tally implements Usage {
     return lastStart(this.checks, this.waitingAmount, now, workload, FORECAST_DEPTH);
   }
 
+  /** When a call can start at the soonest, behind that many waiting calls, were every call to take no time. */
+  soonestAt(amount: number, now: number, callsAhead: number): number {
+    if (amount <= 0) return now;
+    const calls = Math.min(callsAhead, this.waitingCalls);
+    const total = amount + (calls && (calls * this.waitingAmount) / this.waitingCalls);
+    return lastStart(this.checks, total, now, { size: total / (calls + 1), transitMs: 0, runMs: 0 }, FORECAST_DEPTH);
+  }
+
   private record(amount: number, at: number, arrivedBy = at): void {
     if (amount > 0) this.ledger.add(amount, at);
     else this.ledger.refund(-amount, at);

@@ -1,16 +1,20 @@
 import { Heap, type HeapItem } from '../support/collections/heap.js';
+import { FairLine, type FairRank, type Line, goesBeforeInTurn } from './fair-line.js';
+import type { Fairness } from './fairness.js';
 import type { Gate } from './gate.js';
-import { type Lane, type Rank, type Waiter, goesBefore } from './lane.js';
+import { type Lane, type Waiter, goesBefore } from './lane.js';
 
 /** How long a lane first reserves other gates while it waits for a call's end. It doubles each time. */
 const FIRST_RESERVATION_MS = 10_000;
 
 /** A lane's head, and what it has waited for. */
-interface Turn<W extends Waiter<W>> extends Rank, HeapItem {
+interface Turn<W extends Waiter<W>> extends FairRank, HeapItem {
   readonly lane: Lane<W>;
   readonly head: W;
   wakeAt: number;
   places: readonly Place<W>[];
+  /** Whether it is parked only because another lane was ahead of it at its blocker. */
+  isBehind: boolean;
   /** The gate that it last had to wait for. */
   blocker: Gate | undefined;
   /** Until when it also keeps a place at gates that are not its blocker, and for how long it will the next time. */
@@ -22,6 +26,13 @@ interface Turn<W extends Waiter<W>> extends Rank, HeapItem {
 interface Place<W extends Waiter<W>> extends HeapItem {
   readonly turn: Turn<W>;
   readonly gate: Gate;
+}
+
+export interface DispatchListener<W> {
+  /** Has to take out a call that can never start. */
+  misfit(call: W, error: Error): void;
+  /** A call has to wait at the gate. */
+  parked(gate: Gate): void;
 }
 
 /**
@@ -36,17 +47,22 @@ export class Dispatcher<W extends Waiter<W>> {
   /** Weak, so that a lane which empties after every call need not be deleted and added each time. */
   private readonly turns = new WeakMap<Lane<W>, Turn<W> | undefined>();
   /** Turns that have to be looked at. */
-  private readonly ready = new Heap<Turn<W>>(goesBefore);
+  private readonly ready: Line<Turn<W>>;
   /** Parked turns that know when to try again. */
   private readonly sleeping = new Heap<Turn<W>>((a, b) => a.wakeAt < b.wakeAt);
   /** The line at each gate that has one. */
-  private readonly lines = new Map<Gate, Heap<Place<W>>>();
+  private readonly lines = new Map<Gate, Line<Place<W>>>();
   /** Which lane took the last slot of each scope that has limits. */
   private readonly lastTakers = new WeakMap<Gate, Lane<W>>();
   private hasWallClockWait = false;
 
-  /** @param misfit - Has to take out a call that can never start. */
-  constructor(private readonly misfit: (call: W, error: Error) => void) {}
+  /** @param fairness - Set if tenants take turns. */
+  constructor(
+    private readonly listener: DispatchListener<W>,
+    private readonly fairness: Fairness | undefined,
+  ) {
+    this.ready = fairness ? new FairLine<Turn<W>>((turn) => turn) : new Heap<Turn<W>>(goesBefore);
+  }
 
   get wakeAt(): number {
     return this.sleeping.first?.wakeAt ?? Infinity;
@@ -59,18 +75,26 @@ export class Dispatcher<W extends Waiter<W>> {
 
   add(call: W, lane: Lane<W>): void {
     lane.lineUp(call);
+    this.fairness?.enter(call, lane.gates);
     this.updateTurn(lane);
   }
 
   remove(call: W, lane: Lane<W>): void {
     lane.stepOut(call);
     this.updateTurn(lane);
+    this.fairness?.exit(call);
   }
 
   /** Removes a call that takes its slot. */
   take(call: W, lane: Lane<W>): void {
     for (const gate of lane.gates) if (gate.spanMs > 0 && gate.role !== 'all') this.lastTakers.set(gate, lane);
+    this.fairness?.reserve(call, lane.gates);
     this.remove(call, lane);
+  }
+
+  /** A call that has taken its slot starts, or gives the slot back. */
+  settle(call: W, lane: Lane<W>, hasStarted: boolean): void {
+    this.fairness?.settle(call, lane.gates, hasStarted);
   }
 
   /** Something has changed at `gate`. */
@@ -105,14 +129,14 @@ export class Dispatcher<W extends Waiter<W>> {
 
     // Limits that have shrunk since the call was accepted would hold it, and all behind it, for ever.
     const misfit = until === Infinity && blocker.misfit(head.amounts);
-    if (misfit) this.misfit(head, misfit);
+    if (misfit) this.listener.misfit(head, misfit);
     else this.park(turn, blocker, until, now);
     return true;
   }
 
   private isBehind(turn: Turn<W>, gate: Gate): boolean {
     const first = this.lines.size > 0 ? this.lines.get(gate)?.first : undefined;
-    return first !== undefined && goesBefore(first.turn, turn);
+    return first !== undefined && (this.fairness ? goesBeforeInTurn : goesBefore)(first.turn, turn);
   }
 
   private park(turn: Turn<W>, blocker: Gate, until: number, now: number): void {
@@ -123,6 +147,16 @@ export class Dispatcher<W extends Waiter<W>> {
     turn.wakeAt = reserved.length > 0 && until === Infinity ? turn.reservesUntil : until;
     if (turn.wakeAt < Infinity) this.sleeping.add(turn);
     blocker.awaited(now);
+    this.listener.parked(blocker);
+    if (!this.fairness) return;
+    turn.isBehind = this.isBehind(turn, blocker);
+    this.wakeIfPromoted(blocker);
+  }
+
+  /** Rounds move on, so under fair turns a lane can have become the first at its gate without hearing of it. */
+  private wakeIfPromoted(gate: Gate): void {
+    const { turn } = this.lines.get(gate)!.first!;
+    if (turn.isBehind && turn.blocker === gate) this.wakeTurn(turn);
   }
 
   /**
@@ -151,9 +185,15 @@ export class Dispatcher<W extends Waiter<W>> {
 
   private join(turn: Turn<W>, gate: Gate): Place<W> {
     const place = { turn, gate, heapIndex: -1 };
-    if (!this.lines.has(gate)) this.lines.set(gate, new Heap((a, b) => goesBefore(a.turn, b.turn)));
+    if (!this.lines.has(gate)) this.lines.set(gate, this.newLine());
     this.lines.get(gate)!.add(place);
     return place;
+  }
+
+  private newLine(): Line<Place<W>> {
+    return this.fairness
+      ? new FairLine<Place<W>>(({ turn }) => turn)
+      : new Heap<Place<W>>((a, b) => goesBefore(a.turn, b.turn));
   }
 
   private leave(place: Place<W>): void {
@@ -162,6 +202,7 @@ export class Dispatcher<W extends Waiter<W>> {
     line.remove(place);
     if (!line.first) this.lines.delete(place.gate);
     else if (wasFirst) this.wakeTurn(line.first.turn);
+    else if (this.fairness) this.wakeIfPromoted(place.gate);
   }
 
   private wakeTurn(turn: Turn<W>): void {
@@ -179,10 +220,12 @@ export class Dispatcher<W extends Waiter<W>> {
     }
     if (!head) return void this.turns.set(lane, undefined);
     const { id, priority } = head;
+    const party = this.fairness?.partyOf(head);
     const reservationMs = FIRST_RESERVATION_MS / 2;
     // prettier-ignore
     const turn = {
-      lane, head, id, priority, heapIndex: -1, wakeAt: Infinity, places: [], blocker: undefined, reservesUntil: -Infinity, reservationMs,
+      lane, head, id, priority, party, heapIndex: -1, wakeAt: Infinity, places: [], isBehind: false, blocker: undefined,
+      reservesUntil: -Infinity, reservationMs,
     };
     this.turns.set(lane, turn);
     this.ready.add(turn);

@@ -97,9 +97,25 @@ export class Gate implements Scope {
         .checks.filter(({ limit }) => amountUnder(limit, amounts) > 0)
         .map((counter): Obstacle => ({ reason: 'limit', until: counter.readyAt(amount, now), limit: counter.limit })),
     );
-    const guards = this.guards.map((guard) => ({ reason: guard.reason, until: guard.readyAt(amounts, now, scopes) }));
+    const guards = this.guards.map((guard) => {
+      const readyAt = guard.readyAt(amounts, now, scopes);
+      // A guard may look again long before the call can pass.
+      const soonestAt = readyAt > now ? guard.soonestAt?.(amounts, now, scopes) : undefined;
+      return { reason: guard.reason, until: Math.max(readyAt, soonestAt ?? readyAt) };
+    });
     const held = this.held ? [{ reason: this.held.reason, until: this.heldUntil() }] : [];
     return [...held, ...limits, ...guards].filter(({ until }) => until > now);
+  }
+
+  /**
+   * The soonest that a call can pass, as far as is known.
+   *
+   * @param callsAhead - How many of the calls that wait here go first.
+   */
+  soonestAt(amounts: Amounts, now: number, scopes: readonly Scope[], callsAhead: number): number {
+    const limits = [...amounts].map(([part, amount]) => this.usage(part).soonestAt(amount, now, callsAhead));
+    const guards = this.guards.map((guard) => guard.soonestAt?.(amounts, now, scopes) ?? now);
+    return Math.max(now, this.heldUntil(), ...limits, ...guards);
   }
 
   /** A call waits here. */

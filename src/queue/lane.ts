@@ -13,6 +13,7 @@ export interface Rank {
 /** All that the queue knows of a call. It carries its own links, to keep a long queue small. */
 export interface Waiter<Self> extends Rank, HeapItem, ListItem<Self> {
   readonly amounts: Amounts;
+  readonly tenant: string | undefined;
 }
 
 /** What a call spends of one tally. */
@@ -44,6 +45,8 @@ export class Lane<W extends Waiter<W>> {
   private readonly outOfLine = new List<W>();
   private readonly oneCall: readonly Charge[];
   private users = 0;
+  /** How many calls are in line. */
+  length = 0;
 
   /**
    * @param gates - From narrow to wide, that of the handler's own limits last.
@@ -61,6 +64,11 @@ export class Lane<W extends Waiter<W>> {
     const listed = this.inOrder.first;
     const heaped = this.outOfOrder.first;
     return heaped && (!listed || goesBefore(heaped, listed)) ? heaped : listed;
+  }
+
+  /** Whether every other call in line goes before this one. */
+  isLast(call: W): boolean {
+    return this.inOrder.last === call && this.outOfOrder.items.length === 0;
   }
 
   /** A call belongs to the lane from `enter` to `exit`, and is out of line at both. */
@@ -109,6 +117,7 @@ export class Lane<W extends Waiter<W>> {
   }
 
   private count(call: W, sign: number): void {
+    this.length += sign;
     for (const { tally, amount } of this.charges(call.amounts)) tally.queue(amount, sign);
   }
 }

@@ -25,6 +25,10 @@ export class Registry<W extends Waiter<W>> {
     return Array.from(this.entries.values(), ({ gate }) => gate);
   }
 
+  find(key: string): Gate | undefined {
+    return this.entries.get(key)?.gate;
+  }
+
   /** The lanes that pass `gate`, or all. */
   lanes(gate?: Gate): Lane<W>[] {
     return [...((gate ? this.entries.get(gate.key)?.lanes : this.lanesByKey.values()) ?? [])];

@@ -62,6 +62,8 @@ export interface Guard {
    * @param scopes - All that the call has to pass.
    */
   readyAt(amounts: Amounts, now: number, scopes: readonly Scope[]): number;
+  /** The soonest that the call can pass, however the calls in flight end. Without it, nothing is known. */
+  soonestAt?(amounts: Amounts, now: number, scopes: readonly Scope[]): number;
   /** A call has begun to wait at the scope, or goes on waiting. */
   awaited?(now: number): void;
   /** From when the scope may be forgotten. */

@@ -61,7 +61,7 @@ export class DataDragonClient {
     }
     const copy = (whole: unknown): T => JSON.parse(JSON.stringify(select(whole as File))) as T;
     const left = (): unknown => this.#loading.get(key)?.isDone() && this.#loading.delete(key);
-    return share(file, copy, signal ?? undefined, engine.clock, left);
+    return share(file, copy, { signal: signal ?? undefined, priority: 0 }, engine.clock, left);
   }
 
   #kept(path: string): Future<unknown> | undefined {

@@ -70,3 +70,8 @@ export function toMillis(amount: number, unit: TimeUnit = TimeUnit.MILLISECONDS)
   if (typeof unit?.toMillis !== 'function') throw invalid('The unit', 'a TimeUnit such as TimeUnit.SECONDS', unit);
   return unit.toMillis(amount);
 }
+
+export function checkPriority(priority: number): number {
+  if (typeof priority !== 'number' || Number.isNaN(priority)) throw invalid('priority', 'a number', priority);
+  return priority;
+}

@@ -4,7 +4,7 @@ import type { Future } from '../future/future.js';
 import { checkDuration } from '../support/checks.js';
 import { hiddenField } from '../support/hidden-field.js';
 import { type Limit, checkLimits } from '../limit/limit.js';
-import type { Engine, Release, Stats, ThrottleEvent } from '../engine/index.js';
+import { type Engine, type Release, type Stats, type ThrottleEvent, toScopeKey } from '../engine/index.js';
 
 export const engineField = /* @__PURE__ */ hiddenField<Engine>();
 
@@ -58,6 +58,11 @@ export abstract class Controls {
    */
   setLimits(...limits: Limit[]): void {
     engineField.of(this).setLimits(undefined, checkLimits('the limits', limits));
+  }
+
+  /** Asks `scopes` about that key again. Calls made so far count against its new limits, as with `setLimits`. */
+  reloadScope(key: string | number): void {
+    engineField.of(this).reloadScope(toScopeKey(key));
   }
 
   /** Starts no call for `ms`, or until `resume()`. It never shortens a pause, and running calls go on. */

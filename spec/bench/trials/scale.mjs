@@ -27,6 +27,19 @@ export async function queue({ calls, scopes }) {
   return { ms, leftKb };
 }
 
+/** Queues ten calls for each tenant and drains them in fair turns, in virtual time. */
+export function fair({ tenants }) {
+  const scheduler = new VirtualTimeScheduler();
+  const throttle = new Throttle({ scheduler, fair: true, scopes: () => [new Limit(5, 1000)] }, new Limit(1000, 1000));
+  const task = () => 1;
+  const before = process.cpuUsage();
+  for (let index = 0; index < 10 * tenants; index++) throttle.submit(task, { scope: Math.floor(index / 10) });
+  scheduler.flush();
+  const { user, system } = process.cpuUsage(before);
+  if (throttle.stats().totals.done !== 10 * tenants) throw new Error('A call was lost');
+  return { ms: (user + system) / 1000 };
+}
+
 /** Three stages, each of which makes a third of the calls. With `watchHeap`, it samples what is reachable. */
 export async function chain({ calls, watchHeap }) {
   const throttle = new Throttle(new Limit(1e9, 1000), Limit.concurrent(50));

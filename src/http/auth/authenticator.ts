@@ -1,6 +1,6 @@
 import { checkDuration, checkFunction, checkKeys, invalid, isObject } from '../../support/checks.js';
-import { type Engine, type RetryPolicy } from '../../engine/index.js';
-import { oauth2Login } from './oauth2.js';
+import type { Engine, RetryPolicy, Scope } from '../../engine/index.js';
+import { type Grant, oauth2Login } from './oauth2.js';
 import type { ApiKeyAuth, Auth, LoginAuth, OAuth2Auth } from './options.js';
 import { TokenKeeper } from './token-keeper.js';
 import { checkSecret } from './token.js';
@@ -36,7 +36,11 @@ export interface AuthSetting {
   readonly retry: RetryPolicy;
 }
 
-export function authenticator(auth: Auth, setting: AuthSetting): Authenticator {
+/**
+ * @param scope - What the calls with this credential pass. The caller has the `keeper` guard it.
+ * @param grant - Outlives the authenticator.
+ */
+export function authenticator(auth: Auth, setting: AuthSetting, scope: Scope, grant: Grant = {}): Authenticator {
   const kind = isObject(auth) && (Object.keys(KEYS) as (keyof typeof KEYS)[]).find((key) => key in auth);
   if (!kind) throw new TypeError('auth must be an object with one of apiKey, bearer, login or tokenUrl');
   checkKeys('auth', auth, [kind, ...KEYS[kind]]);
@@ -54,7 +58,8 @@ export function authenticator(auth: Auth, setting: AuthSetting): Authenticator {
   const renewBefore = checkDuration('auth.renewBefore', renewed.renewBefore ?? 60_000);
   const keeper = new TokenKeeper(
     setting.engine,
-    loginOf(renewed, setting),
+    scope,
+    loginOf(renewed, setting, grant),
     renewBefore,
     setting.timeout,
     setting.retry,
@@ -62,13 +67,17 @@ export function authenticator(auth: Auth, setting: AuthSetting): Authenticator {
   return { keeper, current: () => keeper.token, intercept: withRenewedToken(keeper, header) };
 }
 
-function loginOf(auth: LoginAuth | OAuth2Auth, { base, headers, transport }: AuthSetting): LoginAuth['login'] {
+function loginOf(
+  auth: LoginAuth | OAuth2Auth,
+  { base, headers, transport }: AuthSetting,
+  grant: Grant,
+): LoginAuth['login'] {
   if ('login' in auth) return checkFunction('auth.login', auth.login);
   const { tokenUrl } = auth;
   if (!tokenUrl || (typeof tokenUrl !== 'string' && !(tokenUrl instanceof URL)))
     throw invalid('auth.tokenUrl', 'a URL, or a path below baseUrl', tokenUrl);
   const url = toUrl(base, tokenUrl);
-  return oauth2Login(auth, url, transport, url.origin === base?.origin ? headers : {});
+  return oauth2Login(auth, url, transport, url.origin === base?.origin ? headers : {}, grant);
 }
 
 function withApiKey(key: string, header: string | undefined, query: string | undefined): Interceptor {

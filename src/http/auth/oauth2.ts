@@ -14,6 +14,18 @@ import { checkSecret } from './token.js';
 
 const LONGEST_ANSWER_BYTES = 2 ** 20;
 
+/** What has become of a refresh token. */
+export interface Grant {
+  /** The one that the user has: given, or saved by `onRefreshToken`. */
+  known?: string | undefined;
+  /** The one that the server expects. */
+  current?: string | undefined;
+  /** A refresh token that was refused once is dead, and servers may take its reuse for theft. */
+  finalError?: Error | undefined;
+  /** Is told when one of those has changed. */
+  readonly changed?: () => void;
+}
+
 /**
  * A login function that asks an OAuth 2 token endpoint.
  *
@@ -24,12 +36,15 @@ export function oauth2Login(
   tokenUrl: URL,
   transport: Transport,
   ownHeaders: HeaderRecord,
+  grant: Grant,
 ): LoginAuth['login'] {
   const { clientAuth = 'basic', onRefreshToken, params = {} } = options;
   const given = (name: 'clientId' | 'clientSecret' | 'refreshToken', isNeeded: boolean): string | undefined =>
     isNeeded || options[name] !== undefined ? checkSecret(`auth.${name}`, options[name]) : undefined;
-  let refreshToken = given('refreshToken', 'refreshToken' in options && !options.clientSecret);
-  const clientSecret = given('clientSecret', refreshToken === undefined);
+  const known = given('refreshToken', 'refreshToken' in options && !options.clientSecret);
+  const update = (change: Grant): void => Object.assign(grant, change).changed?.();
+  if (known !== grant.known) update({ known, current: known, finalError: undefined });
+  const clientSecret = given('clientSecret', known === undefined);
   const clientId = given('clientId', clientSecret !== undefined);
   if (clientAuth !== 'basic' && clientAuth !== 'body') throw invalid('auth.clientAuth', 'basic or body', clientAuth);
   if (onRefreshToken !== undefined) checkFunction('auth.onRefreshToken', onRefreshToken);
@@ -42,10 +57,9 @@ export function oauth2Login(
     clientSecret && clientAuth === 'basic'
       ? btoa(`${encodeURIComponent(clientId!)}:${encodeURIComponent(clientSecret)}`)
       : undefined;
-  /** A refresh token that was refused once is dead, and servers may take its reuse for theft. */
-  let finalError: Error | undefined;
 
   return async ({ signal }) => {
+    const { current: refreshToken, finalError } = grant;
     if (finalError) throw finalError;
     signal.addEventListener('abort', () => signal.reason instanceof TimeoutError && passing(signal.reason));
     const redactor = new Redactor([clientSecret, refreshToken, basic, ...otherSecrets]);
@@ -86,15 +100,16 @@ export function oauth2Login(
       const body = redactor.body(text);
       const summary = { status: response.status, headers: redactor.headers(response.headers), body };
       const error = new HttpError(`The token endpoint answered ${response.status}: ${excerpt(body)}`, summary);
-      if (refreshToken && isObject(body) && body.error === 'invalid_grant') finalError = error;
+      if (refreshToken && isObject(body) && body.error === 'invalid_grant') update({ finalError: error });
       throw error;
     }
     if (!isObject(answer)) throw new TypeError('The token endpoint did not answer with a JSON object');
 
     const rotated = answer.refresh_token;
     if (refreshToken && typeof rotated === 'string' && rotated && rotated !== refreshToken) {
-      refreshToken = rotated;
+      update({ current: rotated });
       await onRefreshToken?.(rotated);
+      if (onRefreshToken) update({ known: rotated });
     }
     const { token_type: type } = answer;
     if (type != null && !/^bearer(token)?$/i.test(String(type).trim())) {

@@ -1,7 +1,6 @@
 import { Subscription } from 'rxjs';
 import { ClosedError, TimeoutError } from '../../future/errors.js';
 import type { Engine } from '../../engine/index.js';
-import type { LoginAuth, LoginResult } from './options.js';
 
 /**
  * One run of the login function. It goes on when its callers are cancelled, since the next call would only start
@@ -19,21 +18,19 @@ export class Renewal {
     this.startedAt = engine.clock.now();
   }
 
-  async run(login: LoginAuth['login']): Promise<string | LoginResult> {
+  async run<T>(login: (context: { signal: AbortSignal }) => T | PromiseLike<T>): Promise<T> {
     const { signal } = this.controller;
     // Not every login heeds its signal.
     const aborted = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
     aborted.catch(() => undefined);
-    const closing = this.engine.release$.subscribe({
-      complete: () => this.controller.abort(new ClosedError()),
-    });
+    const stopListening = this.engine.onClose(() => this.controller.abort(new ClosedError()));
     try {
       // The dispatcher is in the middle of a decision, and the login may well submit a call.
       await undefined;
       if (signal.aborted) throw signal.reason;
       return await Promise.race([login({ signal }), aborted]);
     } finally {
-      closing.unsubscribe();
+      stopListening();
       this.watching?.unsubscribe();
     }
   }

@@ -15,7 +15,6 @@ const SHORTEST_USE_MS = 500;
  */
 export class TokenKeeper implements Guard {
   readonly reason = 'login';
-  readonly scope: Scope;
   /** Goes up with each token. */
   generation = 0;
   #token: string | undefined;
@@ -36,14 +35,20 @@ export class TokenKeeper implements Guard {
 
   constructor(
     private readonly engine: Engine,
+    private readonly scope: Scope,
     login: LoginAuth['login'],
     private readonly renewBefore: number,
     private readonly timeout: number,
     private readonly retry: RetryPolicy,
   ) {
     this.#login = login;
-    this.scope = engine.scope('auth', 'token', { isLocal: true });
-    engine.addGuard(this.scope, this);
+  }
+
+  /** Whether the latest login has failed for good, with no wait to keep. */
+  get hasGivenUp(): boolean {
+    return (
+      this.#failure !== undefined && !this.#renewal && this.engine.clock.realNow() >= (this.#wait?.until ?? -Infinity)
+    );
   }
 
   get token(): string {
@@ -67,8 +72,9 @@ export class TokenKeeper implements Guard {
     this.#renewal!.watch();
   }
 
-  idleAt(): number {
-    return Infinity;
+  soonestAt(_amounts: unknown, now: number): number {
+    const readyAt = this.readyAt(undefined, now);
+    return readyAt < Infinity ? readyAt : now;
   }
 
   /** The server has accepted the token of that generation, so a later 401 is news. */
@@ -116,7 +122,7 @@ export class TokenKeeper implements Guard {
     this.#expiresAt = askedAt + lifeMs;
     const earlyMs = lifeMs === Infinity ? 0 : Math.min(this.renewBefore, lifeMs / 2);
     this.#renewAt = Math.max(this.#expiresAt - earlyMs, clock.realNow() + SHORTEST_USE_MS);
-    this.#servedUpTo = this.#wasRefused ? this.#lastCall() : 0;
+    this.#servedUpTo = this.#wasRefused ? this.engine.lastId : 0;
     this.#wasRefused = false;
     this.#failure = this.#wait = undefined;
     this.#failures = 0;
@@ -146,11 +152,7 @@ export class TokenKeeper implements Guard {
       cause,
     });
     this.#failure = failure;
-    this.#servedUpTo = this.#lastCall();
+    this.#servedUpTo = this.engine.lastId;
     this.engine.failWaiting(this.scope, failure);
-  }
-
-  #lastCall(): number {
-    return this.engine.stats().totals.submitted;
   }
 }

@@ -33,7 +33,7 @@ export function batchRequests<Key, Value, Body>(
 ): (key: Key) => Future<Value> {
   const shared = REQUEST_OPTIONS.filter((name) => !CONTENT.includes(name) && name !== 'cache');
   checkKeys("the batch's options", options, ['request', 'values', 'maxSize', 'method', ...shared]);
-  const { request, values = (body: Body): unknown => body, maxSize, method: given = 'POST', ...rest } = options;
+  const { request, values = (body: Body): unknown => body, maxSize: _, method: given = 'POST', ...rest } = options;
   const method = String(given).toUpperCase();
   if (!METHODS.includes(method)) throw invalid('method', `one of ${METHODS.join(', ')}`, given);
   checkFunction('request', request);
@@ -42,7 +42,7 @@ export function batchRequests<Key, Value, Body>(
   // So that bad options throw now, and not once for each key.
   path.builder.parsed(method, target, call);
 
-  return batcher<Key, Value>(path.engine, maxSize, ({ hold, seal }) =>
+  return batcher<Key, Value>(path.engine, options, ({ hold, seal }) =>
     path.call((builder) => {
       let keys: Key[];
       return {

@@ -40,7 +40,7 @@ export class Cache {
   /** By path, then by key. A flight that is dropped from here is not kept when it lands. */
   private readonly flights = new Map<string, Map<string, Flight>>();
   /** What each reply's request was sent with: which token, and the names of its headers. */
-  private readonly sent = new WeakMap<Reply, { generation: number; names: string[] }>();
+  private readonly sent = new WeakMap<Reply, { generation: string; names: string[] }>();
   /** Outcomes that may be one user's own, and so answer only the call that asked. */
   private readonly personal = new WeakSet<Outcome>();
   private readonly started = new WeakSet<Future<unknown>>();
@@ -52,7 +52,7 @@ export class Cache {
     options: CacheOptions,
     private readonly engine: Engine,
     private readonly base: Base | undefined,
-    private readonly generation: () => number,
+    private readonly generation: (request: HttpRequest) => string,
   ) {
     checkKeys('cache', options, ['ttl', 'maxEntries', 'maxBytes', 'routes']);
     const { routes = {} } = options;
@@ -77,7 +77,7 @@ export class Cache {
 
     const key = cacheKey(request);
     const kept = this.entries.get(key);
-    const entry = kept?.generation === this.generation() ? kept : undefined;
+    const entry = kept?.generation === this.generation(request) ? kept : undefined;
     const isHit = entry && isFresh(entry, request, engine.clock.realNow());
     const {
       outcome,
@@ -93,7 +93,7 @@ export class Cache {
       if (!failure()) throw error;
       return finish(failure()!);
     };
-    return share(outcome, finish, settings.signal, engine.clock, () => this.land(request, key), recover);
+    return share(outcome, finish, settings, engine.clock, () => this.land(request, key), recover);
   }
 
   /** Sees every attempt, since a write that fails or is cancelled may have been applied all the same. */
@@ -101,7 +101,7 @@ export class Cache {
     const { request, run } = attempt;
     if (isSafe(request.method)) {
       this.started.add(run.future);
-      const generation = this.generation();
+      const generation = this.generation(request);
       const reply = await next();
       this.sent.set(reply, { generation, names: Object.keys({ ...attempt.ownHeaders, ...request.headers }) });
       return reply;
@@ -215,8 +215,8 @@ function landed(entry: Entry): Omit<Flight, 'madeAt' | 'leader'> & Partial<Fligh
 
 /** One caller's impatience or low priority must not become another's. */
 function flightKeyOf({ parse, settings, retry }: HttpRequest, key: string): string {
-  const { priority, maxWait, timeout } = settings;
-  return [key, parse, priority, maxWait, timeout, retry.attempts].join();
+  const { priority, maxWait, failFast, timeout } = settings;
+  return [key, parse, priority, maxWait, failFast, timeout, retry.attempts].join();
 }
 
 function replyOf(request: HttpRequest, outcome: Outcome): Reply {

@@ -1,5 +1,7 @@
 import { type SchedulerLike, Subscription } from 'rxjs';
+import type { CallSettings } from '../../engine/index.js';
 import { Future } from '../../future/future.js';
+import { setSharedPriority } from '../../future/shared-priority.js';
 import { isThenable } from '../../support/thenable.js';
 import { follow, unfollow } from '../../support/abort-signals.js';
 
@@ -15,7 +17,7 @@ const callers = new WeakMap<Future<unknown>, number>();
 export function share<Shared, T>(
   shared: Future<Shared>,
   finish: (value: Shared) => unknown,
-  signal: AbortSignal | undefined,
+  { signal, priority: usual }: Pick<CallSettings, 'signal' | 'priority'>,
   scheduler: SchedulerLike,
   left: () => void,
   recover?: (error: unknown) => unknown,
@@ -26,7 +28,8 @@ export function share<Shared, T>(
     if (count(-1) === 0) shared.abort(own.reason, interrupt);
     subscription.unsubscribe();
   };
-  const own = new Future<T>({ scheduler, stop });
+  const setPriority = (priority: number): boolean => setSharedPriority(shared, own, priority, count(0), usual);
+  const own: Future<T> = new Future<T>({ scheduler, stop, setPriority });
   const resolve = (value: unknown): void => (subscription.unsubscribe(), own.resolve(value as T));
   const reject = (error: unknown): void => (subscription.unsubscribe(), own.reject(error));
   // At once where that is possible, so that a caller has its result by the time that `drain()` resolves.

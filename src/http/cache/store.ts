@@ -16,7 +16,7 @@ export interface Entry {
   readonly createdAt: number;
   readonly freshUntil: number;
   /** Which token it was fetched with. */
-  readonly generation: number;
+  readonly generation: string;
 }
 
 /** The entries, bounded in number and size, and findable by path. */

@@ -1,5 +1,5 @@
 import type { Future } from '../../future/future.js';
-import type { TokenKeeper } from '../auth/token-keeper.js';
+import type { Credentials } from '../auth/credentials.js';
 import type { Breaker } from '../retry/breaker.js';
 import { cappedBy } from '../../limit/cost.js';
 import type { CallSettings, Engine, Job, Run, Scope } from '../../engine/index.js';
@@ -13,7 +13,7 @@ import { closeUpload, onUploadError } from '../request/upload.js';
 export interface Checkpoints {
   readonly learner: Learner | undefined;
   readonly breaker: Breaker | undefined;
-  readonly keeper: TokenKeeper | undefined;
+  readonly credentials: Credentials | undefined;
 }
 
 /** Puts requests in the queue, in the scopes of their routes, keys, server and token. */
@@ -50,13 +50,14 @@ export class Admission {
   /** From narrow to wide. */
   scopesOf(request: HttpRequest): Scope[] {
     const { engine } = this;
-    const { learner, breaker, keeper } = this.checkpoints;
+    const { learner, breaker, credentials } = this.checkpoints;
     const isExempt = request.routes.some(({ exempt }) => exempt);
     const scopes = request.routes.map(({ role, name, limits }) => engine.scope(role, name, { limits }));
     scopes.push(...request.settings.scopes.map((key) => engine.scope('scope', key)));
     if (!isExempt) scopes.push(engine.scope('server', request.server));
     if (breaker) scopes.push(breaker.scopeOf(request));
-    if (keeper && request.usesAuth) scopes.push(keeper.scope);
+    const login = credentials?.scopeOf(request);
+    if (login) scopes.push(login);
     if (!isExempt) scopes.push(engine.scope('all', request.root));
     return learner ? learner.scopesOf(request, scopes) : scopes;
   }

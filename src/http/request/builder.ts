@@ -1,5 +1,5 @@
 import { checkDuration, checkFlag, checkFunction, checkKeys, invalid, isObject } from '../../support/checks.js';
-import { toSettings, type RetryPolicy, toRetryPolicy } from '../../engine/index.js';
+import { toScopeKeys, toSettings, type RetryPolicy, toRetryPolicy } from '../../engine/index.js';
 import { resultOf } from '../response/failure.js';
 import { toJsonText } from '../response/json.js';
 import type { HttpOptions } from '../options.js';
@@ -103,7 +103,10 @@ export class RequestBuilder {
     const path = pathBelow(base, url);
     const ownHeaders = isOwn ? this.ownHeaders(body) : {};
     const asks = Boolean(options.callOptions ?? options.provider?.callOptions);
-    const call = asks && !isPending(body) ? joinCallOptions(own, summaryOf({ ...content, ownHeaders }), options) : own;
+    const [call, usersScope] =
+      asks && !isPending(body)
+        ? joinCallOptions(own, summaryOf({ ...content, ownHeaders }), options)
+        : [own, own.scope];
     const { idempotencyKey = options.idempotencyKey && (isOwn || !base), actualCost = options.actualCost } = call;
     if (typeof idempotencyKey === 'string')
       headers['idempotency-key'] = checkHeaderValue('idempotencyKey', idempotencyKey);
@@ -112,6 +115,8 @@ export class RequestBuilder {
     const isCallersDeadline = content.parse === 'stream' && own.signal && options.timeout === undefined;
     const settings = {
       ...toSettings(call, REQUEST_OPTIONS),
+      // A provider's scopes are no tenants.
+      tenant: usersScope === undefined ? undefined : toScopeKeys(usersScope)[0],
       timeout: call.timeout ?? (isCallersDeadline ? Infinity : this.timeout),
       label: call.label ?? `${method} ${path}`,
     };

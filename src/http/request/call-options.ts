@@ -10,13 +10,17 @@ import { HTTP_CALL_OPTIONS, type HttpCallOptions } from './options.js';
  * A call's own options win over those of `callOptions`, and both over the provider's. The provider's scopes and parts
  * of the cost stay all the same, since they are facts about the API which a tenant's scope or a weight does not change.
  */
-export function joinCallOptions(own: HttpCallOptions, request: RequestSummary, options: HttpOptions): HttpCallOptions {
+export function joinCallOptions(
+  own: HttpCallOptions,
+  request: RequestSummary,
+  options: HttpOptions,
+): [joined: HttpCallOptions, usersScope: CallOptions['scope']] {
   const provided = ask(options.provider?.callOptions, request);
   const chosen = { ...ask(options.callOptions, request), ...defined(own) };
   const joined = { ...provided, ...chosen };
   if (provided.scope !== undefined && chosen.scope !== undefined) joined.scope = [provided.scope, chosen.scope].flat();
   if (isObject(provided.cost) && chosen.cost) joined.cost = { ...provided.cost, ...partsOf(chosen.cost) };
-  return joined;
+  return [joined, chosen.scope];
 }
 
 function ask(callOptions: HttpOptions['callOptions'], request: RequestSummary): CallOptions {

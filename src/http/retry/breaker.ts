@@ -3,7 +3,7 @@ import type { Future } from '../../future/future.js';
 import { CALLS } from '../../limit/cost.js';
 import { checkDuration, checkKeys, checkWhole } from '../../support/checks.js';
 import type { Attempt, Interceptor } from '../attempt.js';
-import type { TokenKeeper } from '../auth/token-keeper.js';
+import type { Credentials } from '../auth/credentials.js';
 import { CircuitOpenError } from '../errors.js';
 import type { HttpRequest } from '../messages.js';
 import type { CircuitBreakerOptions } from '../options.js';
@@ -31,7 +31,7 @@ export class Breaker {
   constructor(
     options: CircuitBreakerOptions,
     private readonly engine: Engine,
-    private readonly keeper: TokenKeeper | undefined,
+    private readonly credentials: Credentials | undefined,
   ) {
     checkKeys('circuitBreaker', options, ['failures', 'cooldown']);
     this.failures = checkWhole('circuitBreaker.failures', options.failures ?? 5, 1);
@@ -55,7 +55,7 @@ export class Breaker {
     const { trial, trialAt } = circuit;
     const waitMs = Math.max(0, trialAt - this.engine.clock.realNow());
     // A trial that waits for a token would never go if the login's own request were refused, so that one takes over.
-    const isLogin = this.keeper?.isRenewing && trial?.request.usesAuth && !request.usesAuth;
+    const isLogin = trial?.request.usesAuth && !request.usesAuth && this.credentials?.isRenewing;
     if (waitMs > 0 || (trial?.result?.isDone() === false && !isLogin)) throw this.openError(request.server, waitMs);
     const result = enqueue();
     this.circuits.set(request.server, { ...circuit, trial: { request, result } });

@@ -57,6 +57,12 @@ export class QuotaGuard implements Guard {
     return clock.fromReal(Math.max(aloneAt, this.roomAt(amounts, load, realNow, scopes)));
   }
 
+  soonestAt(amounts: Amounts, now: number, scopes: readonly Scope[]): number {
+    const { clock } = this.engine;
+    const alone = { ...this.load(), calls: 0, unstarted: 0, waitingCalls: 0, inFlight: { inUnit: 0, byWeight: 0 } };
+    return clock.fromReal(this.roomAt(amounts, alone, clock.toReal(now), scopes));
+  }
+
   /** Whether the server has counted more than the calls of `scope` can account for. */
   exceeds({ remaining = NaN }: ReportedQuota, scope: Scope, { sentAt }: Sample, windowMs: number): boolean {
     const { ledger, unstamped } = scope.usage(this.part);

@@ -87,6 +87,10 @@ export class Mirror implements Guard {
     return !isAlone && this.denial && this.holds(this.denial, amounts) ? Math.max(shareAt, this.denial.askAt) : shareAt;
   }
 
+  soonestAt(amounts: Amounts): number {
+    return !this.mirrors.isAlone && this.denial && this.holds(this.denial, amounts) ? this.denial.readyAt : -Infinity;
+  }
+
   idleAt(): number {
     const { mirrors, denial } = this;
     const now = mirrors.host.clock.now();

@@ -1,0 +1,77 @@
+import type { Scope } from '../../engine/index.js';
+import type { Interceptor } from '../attempt.js';
+import { AuthError } from '../errors.js';
+import type { HttpRequest } from '../messages.js';
+import { type AuthSetting, type Authenticator, authenticator } from './authenticator.js';
+import type { Credentials } from './credentials.js';
+import type { Grant } from './oauth2.js';
+import type { Auth } from './options.js';
+import { Tenant } from './tenant.js';
+
+/** A credential for each scope that calls name first. */
+export class Tenants implements Credentials {
+  /** Each is forgotten with its scope. */
+  private readonly tenants = new WeakMap<Scope, Tenant>();
+  /** What would be lost with a tenant: a refresh token that the user has not saved, or that one is dead. */
+  private readonly grants = new Map<string, Grant>();
+  private readonly serials = new WeakMap<Authenticator, number>();
+  private made = 0;
+
+  constructor(
+    private readonly authOf: (scope: string) => Auth | PromiseLike<Auth>,
+    private readonly setting: AuthSetting,
+  ) {}
+
+  get isRenewing(): boolean {
+    return this.setting.engine.scopes().some((scope) => this.tenants.get(scope)?.isRenewing);
+  }
+
+  readonly intercept: Interceptor = async (attempt, next) => {
+    const tenant = this.tenantOf(attempt.request);
+    const used = tenant?.authenticator;
+    if (!used) return next();
+    const reply = await used.intercept(attempt, next);
+    const isRejected = reply.status === 401 && attempt.credential !== undefined && !attempt.hasLeftOrigin;
+    if (isRejected && !used.keeper && tenant.authenticator === used) tenant.isRejected = true;
+    return reply;
+  };
+
+  scopeOf({ usesAuth, withBody, settings: { tenant: key } }: HttpRequest): Scope | undefined {
+    // While its body is read, `callOptions` has yet to name the scope.
+    if (!usesAuth || withBody) return undefined;
+    if (key === undefined) throw new AuthError('auth is a function, so a call needs a scope, or else auth: false');
+    const scope = this.scopeFor(key);
+    if (!this.tenants.has(scope)) {
+      this.tenants.set(scope, new Tenant(scope, this.setting, () => this.ask(key, scope)));
+      this.setting.engine.addGuard(scope, this.tenants.get(scope)!);
+    }
+    return scope;
+  }
+
+  current(request: HttpRequest): string | undefined {
+    return this.tenantOf(request)?.authenticator?.current();
+  }
+
+  generation(request: HttpRequest): string {
+    const found = request.usesAuth ? this.tenantOf(request)?.authenticator : undefined;
+    return found ? `${this.serials.get(found)}.${found.keeper?.generation}` : '';
+  }
+
+  private tenantOf({ settings: { tenant: key } }: HttpRequest): Tenant | undefined {
+    return key === undefined ? undefined : this.tenants.get(this.scopeFor(key));
+  }
+
+  private scopeFor(key: string): Scope {
+    return this.setting.engine.scope('auth', key, { isLocal: true, within: 'tenant' });
+  }
+
+  private async ask(key: string, scope: Scope): Promise<Authenticator> {
+    const auth = await this.authOf(key);
+    const grant = this.grants.get(key) ?? {};
+    const changed = (): unknown =>
+      grant.current !== grant.known || grant.finalError ? this.grants.set(key, grant) : this.grants.delete(key);
+    const made = authenticator(auth, this.setting, scope, Object.assign(grant, { changed }));
+    this.serials.set(made, ++this.made);
+    return made;
+  }
+}
