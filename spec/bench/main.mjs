@@ -181,6 +181,8 @@ const sections = {
     table('Browser bundle, minified and gzipped, RxJS included', ['imports', 'KB'], rows);
   },
 
+  redisCost: () => execFileSync(process.execPath, ['--import', 'tsx', here('redis-cost.ts')], { stdio: 'inherit' }),
+
   redis: () => execFileSync(process.execPath, ['--import', 'tsx', here('redis.ts')], { stdio: 'inherit' }),
 };
 

@@ -140,14 +140,17 @@ describe('what it costs', () => {
     await world.clock.advance(60_000);
     await world.settle(a.submit());
     expect(a.throttle.stats().limits).toEqual([]);
-    expect(Object.keys(world.state.tallies)).toEqual(['all|calls']);
+    expect(Object.keys(world.state.tallies)).toEqual([]);
   });
 
   test('disposal waits until the store has heard of the last call, but not for a dead store', async () => {
     world.latency = () => 50;
     const dispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
     for (const fault of [undefined, 'hang'] as const) {
-      const throttle = new Throttle({ scheduler: world.clock, store: world.store({ timeout: 1000 }) });
+      const throttle = new Throttle(
+        { scheduler: world.clock, store: world.store({ timeout: 1000 }) },
+        new Limit(9, 1000),
+      );
       await world.settle(throttle.submit(() => void (world.fault = fault)));
       const before = world.now;
       await world.settle(throttle[dispose]());

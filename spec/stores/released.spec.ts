@@ -1,7 +1,3 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { buildSync } from 'esbuild';
 import * as current from '../../src';
 import { fileStore } from '../../src/stores/file';
 import { redisStore } from '../../src/stores/redis';
@@ -9,81 +5,65 @@ import { describeWith } from '../support/programs';
 import { connect, startRedis } from '../support/redis';
 import { busiest } from './support/busiest';
 import { handlerIn, range, serverIn } from './support/learners';
+import { RELEASES, buildRelease, hasHistory } from './support/releases';
 import { scratchPaths } from './support/scratch';
 import { World } from './support/world';
 
-/** The first release, which wrote format 1. */
-const COMMIT = 'c594c94';
-const CHECKOUT = resolve(__dirname, '../..');
 const newPath = scratchPaths();
-const hasHistory = spawnSync('git', ['cat-file', '-e', COMMIT], { cwd: CHECKOUT }).status === 0;
 
-(hasHistory || process.env.REQUIRE_PROGRAMS === '1' ? describe : describe.skip)('beside the first release', () => {
-  let released;
-  beforeAll(() => {
-    const folder = newPath();
-    mkdirSync(folder, { recursive: true });
-    const archive = execFileSync('git', ['archive', COMMIT, 'src'], { cwd: CHECKOUT, maxBuffer: 2 ** 26 });
-    execFileSync('tar', ['-x', '-C', folder], { input: archive });
-    const modules = [
-      'index',
-      'stores/file/index',
-      'stores/redis/index',
-      'stores/state/apply',
-      'stores/state/check-state',
-    ];
-    const stdin = { contents: modules.map((name) => `export * from './src/${name}';`).join(''), resolveDir: folder };
-    const outfile = join(folder, 'released.js');
-    buildSync({ stdin, outfile, bundle: true, platform: 'node', nodePaths: [join(CHECKOUT, 'node_modules')] });
-    released = jest.requireActual(outfile);
-  });
+(hasHistory() || process.env.REQUIRE_PROGRAMS === '1' ? describe : describe.skip).each(Object.entries(RELEASES))(
+  'beside release %s',
+  (_, commit) => {
+    let released;
+    beforeAll(() => void (released = jest.requireActual(buildRelease(commit, newPath()))));
 
-  /** Two of each take turns under a rate and a cap. */
-  async function expectLimitsKept(storeOf: (isReleased: boolean) => unknown) {
-    const starts = [];
-    let [running, most] = [0, 0];
-    const task = async () => {
-      starts.push(Date.now());
-      most = Math.max(most, ++running);
-      await new Promise((resolve) => setTimeout(resolve, 10));
-      running--;
-    };
-    const all = [released, current, released, current].map((version) => {
-      const { Throttle, Limit } = version;
-      return new Throttle(
-        { store: storeOf(version === released), maxTransit: 1000 },
-        new Limit(10, 500),
-        Limit.concurrent(3),
-      );
+    /** Two of each take turns under a rate and a cap. */
+    async function expectLimitsKept(storeOf: (isReleased: boolean) => unknown) {
+      const starts = [];
+      let [running, most] = [0, 0];
+      const task = async () => {
+        starts.push(Date.now());
+        most = Math.max(most, ++running);
+        await new Promise((resolve) => setTimeout(resolve, 10));
+        running--;
+      };
+      const all = [released, current, released, current].map((version) => {
+        const { Throttle, Limit } = version;
+        return new Throttle(
+          { store: storeOf(version === released), maxTransit: 1000 },
+          new Limit(10, 500),
+          Limit.concurrent(3),
+        );
+      });
+      await Promise.all(all.flatMap((throttle) => range(10).map(() => throttle.submit(task))));
+      await Promise.all(all.map((throttle) => throttle[Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]()));
+      expect(starts).toHaveLength(40);
+      expect(busiest(starts, 500)).toBeLessThanOrEqual(10);
+      expect(most).toBeLessThanOrEqual(3);
+    }
+
+    test('a file keeps both to one limit', () => {
+      const file = newPath();
+      return expectLimitsKept((isReleased) => (isReleased ? released.fileStore : fileStore)(file, { timeout: 20_000 }));
     });
-    await Promise.all(all.flatMap((throttle) => range(10).map(() => throttle.submit(task))));
-    await Promise.all(all.map((throttle) => throttle[Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]()));
-    expect(starts).toHaveLength(40);
-    expect(busiest(starts, 500)).toBeLessThanOrEqual(10);
-    expect(most).toBeLessThanOrEqual(3);
-  }
 
-  test('a file keeps both to one limit', () => {
-    const file = newPath();
-    return expectLimitsKept((isReleased) => (isReleased ? released.fileStore : fileStore)(file, { timeout: 20_000 }));
-  });
-
-  describeWith('redis', 'Redis', () => {
-    test('keeps both to one limit', async () => {
-      const server = await startRedis();
-      const { client, close } = await connect('ioredis', [server.port]);
-      const options = { key: 'k', timeout: 20_000 };
-      await expectLimitsKept((isReleased) => (isReleased ? released.redisStore : redisStore)(client, options)).finally(
-        () => (close(), server.stop()),
-      );
+    describeWith('redis', 'Redis', () => {
+      test('keeps both to one limit', async () => {
+        const server = await startRedis();
+        const { client, close } = await connect('ioredis', [server.port]);
+        const options = { key: 'k', timeout: 20_000 };
+        await expectLimitsKept((isReleased) =>
+          (isReleased ? released.redisStore : redisStore)(client, options),
+        ).finally(() => (close(), server.stop()));
+      });
     });
-  });
 
-  test("the release opens a file's or a tab's state with notes and receipts, and keeps them", async () => {
-    const world = new World();
-    await world.settle(handlerIn(world, serverIn(world, 'fixed', 'standard')).get('/a'));
-    const request = { serial: 1, leaseMs: 1000, stampMs: 1000, reports: [], asks: [] };
-    const stored = released.checkState('The store', structuredClone(world.state));
-    expect(released.applyRequest(stored, request, world.clock.now())[0].tallies).toEqual(world.state.tallies);
-  });
-});
+    test("the release opens a file's or a tab's state with notes and receipts, and keeps them", async () => {
+      const world = new World();
+      await world.settle(handlerIn(world, serverIn(world, 'fixed', 'standard')).get('/a'));
+      const request = { serial: 1, leaseMs: 1000, stampMs: 1000, reports: [], asks: [] };
+      const stored = released.checkState('The store', structuredClone(world.state));
+      expect(released.applyRequest(stored, request, world.clock.now())[0].tallies).toEqual(world.state.tallies);
+    });
+  },
+);

@@ -106,6 +106,8 @@ export interface TallyView {
   /** The use of each of the report's rules. */
   readonly used: readonly number[];
   readonly note?: string;
+  /** Whether some throttle has a limit here. If none has, the store has not counted the report's calls. */
+  readonly isCounted: boolean;
   /** Whether the calls that the store has counted account for the report's reading. */
   readonly isExplained?: boolean;
 }

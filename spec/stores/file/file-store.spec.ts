@@ -15,10 +15,15 @@ const outcome = (future) => future.then(() => 'started').catch((error) => error)
 const tallyOf = (file: string) => JSON.parse(fs.readFileSync(file, 'utf8')).tallies['all|calls'];
 const logged = ({ log }) => log.reduce((sum, value, index) => sum + (index % 2) * value, 0);
 
+async function spend(path: string) {
+  await using throttle = throttleOn(path);
+  await throttle.submit(() => 0);
+}
+
 /** A file in which one call is spent. */
 async function usedFile() {
   const file = newPath();
-  await throttleOn(file).submit(() => 0);
+  await spend(file);
   return file;
 }
 
@@ -34,9 +39,9 @@ describe('fileStore', () => {
   test('keeps a symbolic link and the mode of the file', async () => {
     const [file, link] = [newPath(), newPath()];
     fs.symlinkSync(file, link);
-    await throttleOn(link).submit(() => 0);
+    await spend(link);
     fs.chmodSync(file, 0o600);
-    await throttleOn(link).submit(() => 0);
+    await spend(link);
     expect([fs.lstatSync(link).isSymbolicLink(), fs.statSync(file).mode & 0o777]).toEqual([true, 0o600]);
     expect(logged(tallyOf(file))).toBe(2);
   });
@@ -49,7 +54,7 @@ describe('fileStore', () => {
   ])('reads a file that an editor saved with %s', async (_, save) => {
     const file = await usedFile();
     fs.writeFileSync(file, save(fs.readFileSync(file, 'utf8')));
-    await throttleOn(file).submit(() => 0);
+    await spend(file);
     expect(logged(tallyOf(file))).toBe(2);
   });
 
@@ -96,7 +101,7 @@ describe('fileStore', () => {
     expect(Lock.tryToTake(file)).toBeUndefined();
     const [claim] = fs.readdirSync(`${file}.lock`);
     fs.utimesSync(join(`${file}.lock`, claim), 1, 1);
-    await throttleOn(file).submit(() => 0);
+    await spend(file);
     expect(sleeper.commit('stale')).toBe(false);
     expect(logged(tallyOf(file))).toBe(2);
   });

@@ -55,7 +55,12 @@ describeWith('redis', 'the Lua script', () => {
 
         expect(error).toBeNull();
         expect(differences(JSON.parse(answer), reply)).toEqual([]);
-        expect(differences(JSON.parse(`[${texts}]`), stored(after))).toEqual([]);
+        expect(
+          differences(
+            texts.map((text) => JSON.parse(text) ?? undefined),
+            stored(after),
+          ),
+        ).toEqual([]);
       }
     },
     90_000,

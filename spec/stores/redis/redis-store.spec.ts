@@ -46,11 +46,8 @@ for (const library of ['ioredis', 'node-redis'] as Library[]) {
       // One asks, one reports.
       expect((await commandCounts(server)).scripts).toBe(2);
       const keys: string[] = await server.command('KEYS', '*');
-      const tallies = ['all|calls', 'all|tokens', 'scope:warm|calls', 'scope:warm|tokens'];
-      expect(keys.filter((key) => !key.includes('#')).sort()).toEqual([
-        'throttle:{k}',
-        ...tallies.map((tally) => `throttle:{k}:${tally}`),
-      ]);
+      // Nobody has a limit on the scope, or on tokens.
+      expect(keys.filter((key) => !key.includes('#')).sort()).toEqual(['throttle:{k}', 'throttle:{k}:all|calls']);
       for (const key of keys) expect(await server.command('PTTL', key)).toBeGreaterThan(0);
     });
 

@@ -70,7 +70,7 @@ export class Notes {
 
   private noted(owned: OwnedQuotas | undefined): NotedQuota[] {
     return [...(owned?.values() ?? [])].map((one) => ({
-      quota: cleanQuota(one.first)!,
+      quota: withoutLevel(one.first),
       family: [one.group.scope.key, one.group.name],
       shape: this.quotas.guardOf(one).shared!.summary,
     }));
@@ -93,4 +93,10 @@ export class Notes {
     }
     return owned;
   }
+}
+
+/** Only whether a quota has a count and a reset matters to others. Their figures would make every note a new one. */
+function withoutLevel(quota: ReportedQuota): ReportedQuota {
+  const { remaining, resetMs } = quota;
+  return cleanQuota({ ...quota, remaining: remaining && 0, resetMs: resetMs && 0 })!;
 }

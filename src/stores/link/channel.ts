@@ -11,9 +11,11 @@ const FIRST_RETRY_MS = 25;
 const LONGEST_RETRY_MS = 500;
 /** How many requests may be on their way when the earlier ones only carry news. */
 const MOST_UNANSWERED = 4;
+/** For this many microtasks, news waits for what often follows it: the end of its call, and the caller's next call. */
+const LULL_TURNS = 16;
 
 /** A request that has been sent. Of `answered` and `dropped`, one is called, once. */
-export interface Attempt {
+export interface SentRequest {
   readonly reply: Promise<StoreReply>;
   readonly hasAsks: boolean;
   answered(reply: StoreReply): void;
@@ -28,7 +30,9 @@ export interface Speaker {
   nextAt(): number;
   /** Whether that should not wait for the answer to mere news. */
   readonly isUrgent: boolean;
-  send(now: number): Attempt;
+  /** Whether it has something to report, and no call to ask for. */
+  readonly hasOnlyNews: boolean;
+  send(now: number): SentRequest;
   /** The store has not answered for the timeout. It is called again on every tick. */
   overdue(cause: string | undefined, now: number): void;
   /** A request has failed, or is slow enough that nothing but a slot should wait for it. */
@@ -39,7 +43,7 @@ export interface Speaker {
 
 /** Decides when to talk to the store: one request at a time, again after a failure, and never for too long. */
 export class Channel {
-  private attempt: (Attempt & { ticks: number }) | undefined;
+  private request: (SentRequest & { ticks: number }) | undefined;
   private unanswered = 0;
   /** Since the store last answered. */
   private failures = 0;
@@ -58,7 +62,7 @@ export class Channel {
   ) {}
 
   get isQuiet(): boolean {
-    return !this.attempt;
+    return !this.request;
   }
 
   get isFaltering(): boolean {
@@ -69,15 +73,19 @@ export class Channel {
   wake(): void {
     if (this.isScheduled) return;
     this.isScheduled = true;
-    void Promise.resolve().then(() => {
-      this.isScheduled = false;
-      this.step();
-    });
+    void this.stepSoon();
   }
 
   /** Drops the timer at once. */
   rest(): void {
     this.setTimer(Infinity);
+  }
+
+  private async stepSoon(): Promise<void> {
+    await undefined;
+    for (let turn = 0; turn < LULL_TURNS && this.speaker.hasOnlyNews; turn++) await undefined;
+    this.isScheduled = false;
+    this.step();
   }
 
   private step(): void {
@@ -86,15 +94,15 @@ export class Channel {
     if (now >= this.tickAt) this.tick(now);
     if (now >= this.retryAt && this.maySend() && speaker.nextAt() <= now) this.send(now);
     if (this.isFaltering) speaker.faltered();
-    if (this.attempt || this.failures > 0) this.tickAt = Math.min(this.tickAt, now + this.timeout / TICKS);
-    const sendAt = this.attempt ? Infinity : Math.max(this.retryAt, speaker.nextAt());
+    if (this.request || this.failures > 0) this.tickAt = Math.min(this.tickAt, now + this.timeout / TICKS);
+    const sendAt = this.request ? Infinity : Math.max(this.retryAt, speaker.nextAt());
     this.setTimer(speaker.isBusy ? Math.min(this.tickAt, sendAt) : Infinity);
   }
 
   private maySend(): boolean {
-    if (!this.attempt) return true;
+    if (!this.request) return true;
     const isHealthy = this.failures === 0 && this.ticks === 0;
-    return isHealthy && !this.attempt.hasAsks && this.speaker.isUrgent && this.unanswered < MOST_UNANSWERED;
+    return isHealthy && !this.request.hasAsks && this.speaker.isUrgent && this.unanswered < MOST_UNANSWERED;
   }
 
   private tick(now: number): void {
@@ -103,31 +111,31 @@ export class Channel {
     this.ticks = isAfterGap ? 1 : this.ticks + 1;
     this.tickAt = Infinity;
     // A fresh request can reach a new primary while the old one hangs on a dead connection.
-    if (this.attempt && (isAfterGap || ++this.attempt.ticks >= TICKS)) this.fail(now);
+    if (this.request && (isAfterGap || ++this.request.ticks >= TICKS)) this.fail(now);
     if (this.ticks >= TICKS) this.speaker.overdue(this.cause, now);
   }
 
   private send(now: number): void {
-    this.attempt?.dropped();
-    const attempt = (this.attempt = { ...this.speaker.send(now), ticks: 0 });
+    this.request?.dropped();
+    const request = (this.request = { ...this.speaker.send(now), ticks: 0 });
     this.unanswered++;
     const end = (outcome: () => void): void => {
       this.unanswered--;
-      if (this.attempt === attempt) outcome();
+      if (this.request === request) outcome();
       this.wake();
     };
-    attempt.reply.then(
-      (reply) => end(() => this.succeed(attempt, reply)),
+    request.reply.then(
+      (reply) => end(() => this.succeed(request, reply)),
       (error: unknown) => end(() => this.reject(error)),
     );
   }
 
-  private succeed(attempt: Attempt, reply: StoreReply): void {
-    this.attempt = this.cause = undefined;
+  private succeed(request: SentRequest, reply: StoreReply): void {
+    this.request = this.cause = undefined;
     this.failures = this.ticks = 0;
     this.tickAt = Infinity;
     this.retryAt = -Infinity;
-    attempt.answered(reply);
+    request.answered(reply);
   }
 
   private reject(error: unknown): void {
@@ -139,8 +147,8 @@ export class Channel {
   }
 
   private fail(now: number): void {
-    this.attempt?.dropped();
-    this.attempt = undefined;
+    this.request?.dropped();
+    this.request = undefined;
     this.retryAt = now + Math.min(FIRST_RETRY_MS * 2 ** this.failures++, LONGEST_RETRY_MS, this.timeout / 4);
   }
 

@@ -57,7 +57,10 @@ export class Exchange {
     const grants = this.asks.flatMap(({ count, charges }, index) => {
       const { granted, blocker, readyAt, askAt } = reply.verdicts[index]!;
       const { lane, slot } = this.heads[index]!;
-      for (const [report, amount] of charges) sent[report]!.granted += amount * granted;
+      for (const [report, amount] of charges) {
+        sent[report]!.wasAsked = true;
+        sent[report]!.granted += amount * granted;
+      }
       if (granted > 0) waits.delete(lane);
       if (blocker !== undefined && !hasLost) {
         if (!waits.has(lane)) waits.set(lane, reply.now);
@@ -84,6 +87,7 @@ export class Exchange {
     }
     for (const mirror of reported) {
       mirrors.unsent.delete(mirror);
+      if (mirrors.unsent.size === 0) mirrors.sendBy = Infinity;
       this.firstReports.set(mirror, sent.length);
       sent.push(...mirror.reports(this.sentAt));
     }

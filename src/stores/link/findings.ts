@@ -18,19 +18,20 @@ export class Findings implements Sharing {
 
   setQuota(scope: Scope, limits: readonly Limit[], reading?: SharedReading): void {
     const mirror = this.mirrors.mirrorOf(scope);
-    if (!reading && String(limits) === String(mirror.quota)) return;
-    mirror.quota = limits;
-    mirror.reconsider();
+    if (String(limits) !== String(mirror.quota)) {
+      mirror.quota = limits;
+      mirror.reconsider();
+    }
     if (!reading) return;
     mirror.reading = reading;
-    this.mirrors.unsent.add(mirror);
+    this.mirrors.report(mirror);
     this.hasNews();
   }
 
   post(scope: Scope, note: string, keepMs: number): void {
     const mirror = this.mirrors.mirrorOf(scope);
-    mirror.note = [note, keepMs];
-    this.mirrors.unsent.add(mirror);
+    if (!mirror.post(note, keepMs, this.mirrors.host.clock.now())) return;
+    this.mirrors.report(mirror);
     this.hasNews();
   }
 

@@ -10,7 +10,7 @@ import {
 import type { StoreSettings } from '../options.js';
 import type { Backend, StoreReply } from '../protocol.js';
 import { Mirrors, sharedScopes } from './mirrors.js';
-import { type Attempt, Channel, type Speaker } from './channel.js';
+import { type SentRequest, Channel, type Speaker } from './channel.js';
 import { Exchange } from './exchange.js';
 import { Findings } from './findings.js';
 import { Reservations } from './reservations.js';
@@ -19,8 +19,6 @@ import { Reservations } from './reservations.js';
 const SHORTEST_GRANT_MS = 500;
 /** After an outage, other processes need this long to come back and report what they spent. */
 const REJOIN_MS = 3000;
-/** The stamp of a call that is still running waits this long for other news, such as the call's end. */
-const STAMP_DELAY_MS = 10;
 
 /** Starts each reserved call once the store has agreed, and tells the store what became of it. */
 export class Link implements StoreLink, Speaker {
@@ -28,17 +26,21 @@ export class Link implements StoreLink, Speaker {
   private readonly mirrors: Mirrors;
   private readonly channel: Channel;
   private readonly reserved: Reservations;
+  /** Since when, by its clock, the store has kept each lane waiting. */
   private readonly waits = new WeakMap<object, number>();
   private output!: Subscriber<Reservation>;
+  /** Resolved once nothing is left to report, or the store has failed. */
   private flushes: (() => void)[] = [];
+  /** That of the latest request. */
   private serial = 0;
   /** The request that carries the latest news which protects others, until the store has answered it. */
   private owedSerial = 0;
+  /** Calls that settle once the store has answered the request with that serial, or a later one. */
   private reportWaiters: { readonly serial: number; resolve(): void }[] = [];
+  /** How long after a request the calls that it is granted may still start. */
   private grantMs = SHORTEST_GRANT_MS;
+  /** When the leases of running calls are next renewed. */
   private renewAt = Infinity;
-  /** Until when the unsent news may wait. */
-  private newsAt = -Infinity;
   private lastOverdueAt = -Infinity;
 
   constructor(
@@ -66,13 +68,15 @@ export class Link implements StoreLink, Speaker {
     return !this.host.isIdle || this.flushes.length > 0;
   }
 
+  get hasOnlyNews(): boolean {
+    return this.reserved.size === 0 && this.mirrors.unsent.size > 0;
+  }
+
   get isUrgent(): boolean {
     return this.reserved.size > 0 || this.host.isIdle;
   }
 
   slotChanged(slot: SlotView): void {
-    if (slot.isFinished) this.newsAt = -Infinity;
-    else if (this.mirrors.unsent.size === 0) this.newsAt = this.host.clock.now() + STAMP_DELAY_MS;
     if (this.mirrors.update(slot)) this.owe();
     this.channel.wake();
   }
@@ -86,7 +90,7 @@ export class Link implements StoreLink, Speaker {
   held(scope: Scope): void {
     const mirror = this.mirrors.mirrorOf(scope);
     mirror.pause = scope.heldUntil();
-    this.mirrors.unsent.add(mirror);
+    this.mirrors.report(mirror);
     this.owe();
   }
 
@@ -104,16 +108,18 @@ export class Link implements StoreLink, Speaker {
   }
 
   nextAt(): number {
-    const { unsent, leased } = this.mirrors;
+    const { unsent, leased, sendBy } = this.mirrors;
     if (this.reserved.size > 0) return -Infinity;
-    return Math.min(unsent.size > 0 ? this.newsAt : Infinity, leased.size > 0 ? this.renewAt : Infinity);
+    // An idle throttle has no timer with which to send later.
+    const mayWait = !this.host.isIdle && this.flushes.length === 0;
+    const newsAt = mayWait ? sendBy : -Infinity;
+    return Math.min(unsent.size > 0 ? newsAt : Infinity, leased.size > 0 ? this.renewAt : Infinity);
   }
 
-  send(now: number): Attempt {
+  send(now: number): SentRequest {
     const { mirrors, host, grantMs, settings } = this;
     host.stampOverdue();
-    this.newsAt = -Infinity;
-    if (now >= this.renewAt) for (const mirror of mirrors.leased.keys()) mirrors.unsent.add(mirror);
+    if (now >= this.renewAt) for (const mirror of mirrors.leased.keys()) if (mirror.isCounted) mirrors.report(mirror);
     if (now >= this.renewAt || mirrors.leased.size === 0) this.renewAt = now + settings.lease / 3;
 
     const exchange = new Exchange(mirrors, this.waits, this.reserved.ask(), now);
@@ -130,7 +136,7 @@ export class Link implements StoreLink, Speaker {
           this.reportedUpTo(request.serial);
           this.answered(exchange, reply, now, now + grantMs);
         }),
-      dropped: () => reported.forEach((mirror) => mirrors.unsent.add(mirror)),
+      dropped: () => reported.forEach((mirror) => mirrors.report(mirror)),
     };
   }
 
@@ -161,7 +167,7 @@ export class Link implements StoreLink, Speaker {
 
   private owe(): void {
     this.owedSerial = this.serial + 1;
-    this.newsAt = -Infinity;
+    this.mirrors.sendBy = -Infinity;
     this.channel.wake();
   }
 

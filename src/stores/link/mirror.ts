@@ -14,6 +14,10 @@ const LONGEST_PAUSE_MS = 1e12;
 /** How soon the throttle may look again whether it can forget a scope that has news for the store. */
 const KEEP_MS = 1000;
 
+const LONGEST_STAMP_DELAY_MS = 500;
+/** A note that has not changed is sent again this often, which renews its life. */
+const NOTE_RENEWAL_MS = 10_000;
+
 /** The store's refusal of a call, which also holds any call that costs as much. */
 interface Denial {
   readonly amounts: Amounts;
@@ -31,6 +35,8 @@ export interface Sent {
   readonly pause: number | undefined;
   readonly loss: Loss | undefined;
   readonly reading: SharedReading | undefined;
+  /** Whether the request asked for calls here, and the amount that was granted. */
+  wasAsked: boolean;
   granted: number;
 }
 
@@ -46,23 +52,30 @@ export interface MirrorContext {
   leftLine(mirror: Mirror): void;
 }
 
-/** The store's side of one scope, as this throttle knows it. */
+/** One scope as the store has it: what this throttle has yet to report of it, and what the store last answered. */
 export class Mirror implements Guard {
   readonly reason = 'store';
+  /** This throttle's part of the limits. Set only while the `fallbackShare` applies. */
   share: Share | undefined;
-  /** A pause that the store has yet to hear of. */
-  pause: number | undefined;
-  leaves = false;
   /** Limits that only the store counts, which stand for a quota that the server reports. */
   quota: readonly Limit[] = [];
-  /** These too the store has yet to hear of. */
+  /** The end of a hold. It is in every report until the store has acknowledged one. */
+  pause: number | undefined;
+  /** The quota's latest reading. It is in every report until the store has acknowledged one. */
   reading: SharedReading | undefined;
-  note: Report['note'];
-  /** The store's latest note, and the last that was handed on. */
+  /** Whether the next report gives up the throttle's ticket. It is sent once, since a ticket lapses anyway. */
+  leaves = false;
+  /** Text for other throttles. It is in every report until the store has acknowledged one. */
+  private note: Report['note'];
+  private noteRenewAt = -Infinity;
+  /** The note in the store's latest answer, and the last one that was passed to the learner. */
   private latestNote: string | undefined;
   private takenNote: string | undefined;
+  /** The store's latest refusal here. It is dropped when something happens that could change the answer. */
   private denial: Denial | undefined;
+  /** The loss of data for which the store has acknowledged this scope's restored use. */
   private restored: Loss | undefined;
+  /** By part of the cost. There is always one for `CALLS`. */
   private readonly accounts = new Map<string, Account>();
 
   constructor(
@@ -72,6 +85,32 @@ export class Mirror implements Guard {
     private readonly mirrors: MirrorContext,
   ) {
     this.account(CALLS);
+  }
+
+  get hasRules(): boolean {
+    return this.scope.given.length + this.scope.learned.length + this.quota.length > 0;
+  }
+
+  /** Whether the store counts the scope's calls, for this throttle's limits or another's. */
+  get isCounted(): boolean {
+    return this.hasRules || [...this.accounts.values()].some(({ isCounted }) => isCounted);
+  }
+
+  /**
+   * How long a stamp may wait for a request that is sent anyway. It carries its own time, so under a window it only has to
+   * be there well before its slot frees. Other kinds of limit count from the report.
+   */
+  get stampDelayMs(): number {
+    const delayOf = ({ kind, windowMs }: Limit): number =>
+      kind === 'window' || kind === 'calendar' ? windowMs / 2 : 0;
+    return this.hasRules ? Math.min(LONGEST_STAMP_DELAY_MS, ...[...this.scope.limits, ...this.quota].map(delayOf)) : 0;
+  }
+
+  /** Sets the note for the next report, unless the store has it and will keep it for long yet. Returns whether it did. */
+  post(text: string, keepMs: number, now: number): boolean {
+    if (text === this.latestNote && now < this.noteRenewAt) return false;
+    [this.note, this.noteRenewAt] = [[text, keepMs], now + NOTE_RENEWAL_MS];
+    return true;
   }
 
   account(part: string): Account {
@@ -135,18 +174,21 @@ export class Mirror implements Guard {
         reading: reading && this.toReport(reading, now),
         note: part === CALLS ? this.note : undefined,
       };
-      const report = { key, holder, root, rules, pauseMs, leaves, ...findings, ...account.news(now) };
-      return { mirror: this, part, report, pause, loss, reading, granted: 0 };
+      const report = { key, holder, root, rules, pauseMs, leaves, ...findings, ...account.news(now, rules.length > 0) };
+      return { mirror: this, part, report, pause, loss, reading, wasAsked: false, granted: 0 };
     });
   }
 
-  acknowledge(sent: Sent, { used, note, isExplained }: TallyView, storeNow: number): void {
+  acknowledge(sent: Sent, { used, note, isCounted, isExplained }: TallyView, storeNow: number): void {
     const account = this.account(sent.part);
-    account.acknowledge(sent.report, sent.granted);
+    account.acknowledge(sent.report, sent.granted, isCounted);
     if (this.pause === sent.pause) this.pause = undefined;
     if (this.note === sent.report.note) this.note = undefined;
     if (this.reading === sent.reading) this.reading = undefined;
     if (sent.part === CALLS) this.latestNote = note;
+    // A reading may have shown that the server has room again, which is then worth asking for.
+    if (sent.reading && sent.report.rules.every(({ capacity }, index) => used[index]! < capacity) && !sent.wasAsked)
+      this.reconsider();
     if (isExplained !== undefined) sent.reading?.checked(isExplained);
     // What it saw before a loss is worth more than what the store says after it.
     if (sent.loss !== this.mirrors.loss || used[sent.report.rules.length - 1] === undefined) return;

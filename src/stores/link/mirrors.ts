@@ -9,6 +9,9 @@ export function sharedScopes({ scopes }: SlotView): Scope[] {
   return scopes.filter(({ isLocal }) => !isLocal);
 }
 
+/** The stamp of a call that is still running waits at least this long for other news, such as the call's end. */
+const SHORTEST_DELAY_MS = 10;
+
 /** A started slot, as its accounts last saw it. */
 interface Entry {
   amounts: Amounts;
@@ -21,24 +24,31 @@ interface Entry {
 
 /** Keeps a mirror of each scope up to date with the throttle's slots, and knows which have news for the store. */
 export class Mirrors implements MirrorContext {
-  /** Mirrors with news, and those whose news is on its way. */
+  /** Every mirror with news is in one of these two. The next request takes `unsent`, and one that fails gives its own back. */
   readonly unsent = new Set<Mirror>();
+  /** Those in the request that awaits its answer. A scope is not forgotten while its mirror is in either set. */
   sending: ReadonlySet<Mirror> = new Set();
-  /** Mirrors with running calls, whose leases need renewing, and how many each has. */
+  /** The number of running calls of each mirror that has any. Their leases are renewed while the store counts them. */
   readonly leased = new Map<Mirror, number>();
-  /** Mirrors at which the store keeps a place in the line. */
+  /** Those at which the store may hold a ticket of this throttle, which is given up when no call waits any more. */
   readonly inLine = new Set<Mirror>();
+  /** Until when all that is in `unsent` may wait for a request that is sent anyway. */
+  sendBy = Infinity;
   /** What to add to the scheduler's time to get the store's, at the least. */
   clockOffset: number;
+  /** The latest loss of data that was noticed. */
   loss: Loss | undefined;
   /** Whether calls start without the store. */
   isAlone = false;
   /** Until when the `fallbackShare` applies. */
   shareUntil = -Infinity;
   private readonly byScope = new WeakMap<Scope, Mirror>();
+  /** One for each slot from its start on. */
   private readonly entries = new WeakMap<SlotView, Entry>();
+  /** Tells this throttle's receipts from those of all others. */
   private readonly id = Math.random().toString(36).slice(2) + Math.random().toString(36).slice(2, 6);
   private mirrorsMade = 0;
+  /** From the store's latest answer. The next must follow from it, or data was lost. */
   private header: Header | undefined;
 
   constructor(
@@ -70,8 +80,14 @@ export class Mirrors implements MirrorContext {
     this.inLine.delete(mirror);
   }
 
+  /** Has the mirror's news sent within `delayMs`. */
+  report(mirror: Mirror, delayMs = 0): void {
+    this.unsent.add(mirror);
+    this.sendBy = Math.min(this.sendBy, delayMs > 0 ? this.host.clock.now() + delayMs : -Infinity);
+  }
+
   touch(slot: SlotView): void {
-    for (const scope of sharedScopes(slot)) this.unsent.add(this.mirrorOf(scope));
+    for (const scope of sharedScopes(slot)) this.report(this.mirrorOf(scope));
   }
 
   /** No call waits any more, so others need not leave room for one. */
@@ -79,7 +95,7 @@ export class Mirrors implements MirrorContext {
     for (const mirror of this.inLine) {
       mirror.leaves = true;
       mirror.reconsider();
-      this.unsent.add(mirror);
+      this.report(mirror);
     }
     this.inLine.clear();
   }
@@ -103,7 +119,7 @@ export class Mirrors implements MirrorContext {
       }
       const isSpaced = scope.given.some(({ even }) => even);
       if (isSpaced) for (const [part, amount] of amounts) mirror.account(part).start(amount, now);
-      if (isSpaced || this.isAlone) this.unsent.add(mirror);
+      if (isSpaced || this.isAlone) this.report(mirror);
     }
   }
 
@@ -119,7 +135,7 @@ export class Mirrors implements MirrorContext {
       this.account(mirror, slot, hasJoined ? { ...entry, amounts: new Map(), stamped: false } : entry);
       if (finished && !entry.finished) this.release(mirror);
       concernsOthers ||= amounts !== entry.amounts || (finished && scope.limits.some(isConcurrent));
-      this.unsent.add(mirror);
+      if (mirror.isCounted) this.report(mirror, Math.max(finished ? 0 : SHORTEST_DELAY_MS, mirror.stampDelayMs));
     }
     Object.assign(entry, { amounts, stamped: stampedAt !== undefined, finished, scopes });
     return concernsOthers;
@@ -137,7 +153,7 @@ export class Mirrors implements MirrorContext {
       const mirror = this.byScope.get(scope);
       if (!mirror) continue;
       if (scope.heldUntil() > now) mirror.pause = scope.heldUntil();
-      this.unsent.add(mirror);
+      this.report(mirror);
     }
     return true;
   }
@@ -154,7 +170,7 @@ export class Mirrors implements MirrorContext {
       if (spent < 0) account.refund(-spent, Math.floor(stampedAt! + before.clockOffset));
       if (spent <= 0) continue;
       const at = before.stamped ? this.host.clock.now() : stampedAt!;
-      account.stamp(spent, at);
+      account.stamp(spent, at, mirror.hasRules);
       mirror.share?.stamp(part, spent, at);
     }
   }

@@ -1,5 +1,5 @@
 import { FORMAT, type Header, type StoreReply, type StoreRequest } from '../protocol.js';
-import { closeBook, emptyTally, openBook } from './book.js';
+import { closeBook, emptyTally, openBook, passBy } from './book.js';
 import { decide } from './decide.js';
 import type { TallyState } from './types.js';
 
@@ -21,13 +21,15 @@ export function applyRequest(
   for (const { receipts = {} } of tallies.values())
     for (const id in receipts) if (now >= receipts[id]!.expires) delete receipts[id];
   const books = request.reports.map((report) => {
-    if (!tallies.has(report.key)) tallies.set(report.key, emptyTally(now));
-    return openBook(tallies.get(report.key)!, report, request, now);
+    const state = tallies.get(report.key) ?? emptyTally(now);
+    const passed = passBy(state, report, request, now);
+    if (!passed) tallies.set(report.key, state);
+    return passed ?? openBook(state, report, request, now);
   });
   const verdicts = decide(books, request.asks, now);
 
   let expires = Math.max(stored?.expires ?? 0, Math.ceil(now) + HEADER_MS);
-  for (const book of books) {
+  for (const book of books.filter(({ isPassedBy }) => !isPassedBy)) {
     closeBook(book);
     expires = Math.max(expires, book.state.expires);
   }
@@ -35,7 +37,8 @@ export function applyRequest(
   const views = books.map(({ state, checks, askAgain, isExplained }) => ({
     pausedUntil: state.pausedUntil,
     used: askAgain ? [] : checks.map(({ used }) => used),
-    note: state.note?.text,
+    note: state.note && now < state.note.expires ? state.note.text : undefined,
+    isCounted: state.meters.length > 0,
     isExplained,
   }));
   return [

@@ -2,7 +2,7 @@ import { TOLERANCE } from '../../limit/ledger.js';
 import type { Report, StoreRequest } from '../protocol.js';
 import { compactLog } from './log.js';
 import { advanceMeters, keepMs, meterFor, record, restore, usedOf } from './meters.js';
-import { POOLS_PER_LEASE, STAMP_GRAIN_MS, deposit, holderFor, stampOverdue, withdraw } from './pools.js';
+import { POOLS_PER_LEASE, STAMP_GRAIN_MS, deposit, emptyHolder, holderFor, stampOverdue, withdraw } from './pools.js';
 import { applyReading } from './readings.js';
 import type { Book, Check, Holder, TallyState } from './types.js';
 
@@ -14,6 +14,17 @@ export const OPEN_RECEIPT_MS = 3_600_000;
 
 export function emptyTally(now: number): TallyState {
   return { expires: 0, pausedUntil: 0, log: [], logFrom: Math.floor(now) - 1, meters: [], holders: [] };
+}
+
+/**
+ * A request only passes by a tally for which nobody has a limit and it has no news. It heeds the pause and reads the note,
+ * and nothing is counted or written.
+ */
+export function passBy(state: TallyState, report: Report, request: StoreRequest, now: number): Book | undefined {
+  if (report.rules.length > 0 || report.pauseMs > 0 || report.note || state.meters.length > 0) return undefined;
+  const me = emptyHolder(report.holder);
+  const flags = { askAgain: false, isNews: true, isExplained: undefined, isPassedBy: true };
+  return { state, report, request, now, me, checks: [], line: [], oldTicket: undefined, since: now, ...flags };
 }
 
 /** Brings a tally up to date with the time and with the report. */
@@ -63,6 +74,7 @@ export function openBook(state: TallyState, report: Report, request: StoreReques
     askAgain,
     isNews,
     isExplained,
+    isPassedBy: false,
   };
 }
 

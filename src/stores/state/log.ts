@@ -3,6 +3,9 @@ import type { TallyState } from './types.js';
 /** A log of up to this many stamps is exact. A longer one is kept to this many for each window. */
 export const LOG_ENTRIES = 100;
 
+/** A log may grow to this many before it is cut back, so that most requests only add to its end. */
+export const MOST_LOG_ENTRIES = 125;
+
 export function addToLog({ log }: TallyState, amount: number, at: number): void {
   let index = log.length;
   while (index > 0 && log[index - 2]! > at) index -= 2;
@@ -37,7 +40,7 @@ export function reachedAt({ log }: TallyState, time: number, amount: number, oth
 /** Drops what no meter needs, and moves close stamps to the later one's time. */
 export function compactLog(state: TallyState, now: number): void {
   const { log } = state;
-  if (log.length <= 2 * LOG_ENTRIES) return;
+  if (log.length <= 2 * MOST_LOG_ENTRIES) return;
   const kept: number[] = [];
   for (let index = 0; index < log.length; index += 2) {
     const [at, amount] = [log[index]!, log[index + 1]!];

@@ -8,12 +8,13 @@ import type { Holder, Receipt, TallyState } from './types.js';
 export const STAMP_GRAIN_MS = 100;
 export const POOLS_PER_LEASE = 10;
 
+export function emptyHolder(id: string): Holder {
+  return { id, serial: 0, total: 0, unstamped: 0, unfinished: 0, calls: 0, stampBy: 0, leaseUntil: 0 };
+}
+
 export function holderFor({ holders }: TallyState, id: string): Holder {
   let holder = holders.find((it) => it.id === id);
-  if (!holder) {
-    holder = { id, serial: 0, total: 0, unstamped: 0, unfinished: 0, calls: 0, stampBy: 0, leaseUntil: 0 };
-    holders.push(holder);
-  }
+  if (!holder) holders.push((holder = emptyHolder(id)));
   return holder;
 }
 

@@ -83,6 +83,8 @@ export interface Book {
   /** Whether the request is later than any that the tally has had from its throttle. */
   readonly isNews: boolean;
   readonly isExplained: boolean | undefined;
+  /** Whether the tally is only read. */
+  readonly isPassedBy: boolean;
 }
 
 export interface Check {

@@ -3,7 +3,7 @@ import { FORMAT } from '../../protocol.js';
 import { HEADER_MS } from '../../state/apply.js';
 import { OPEN_RECEIPT_MS, RECEIPT_MS, TURN_MS } from '../../state/book.js';
 import { FIRST_RECHECK_MS } from '../../state/decide.js';
-import { LOG_ENTRIES } from '../../state/log.js';
+import { LOG_ENTRIES, MOST_LOG_ENTRIES } from '../../state/log.js';
 import { LONGEST_POLL_MS, SHORTEST_POLL_MS } from '../../state/meters.js';
 import { POOLS_PER_LEASE, STAMP_GRAIN_MS } from '../../state/pools.js';
 import { RESET_GRAIN_MS } from '../../state/readings.js';
@@ -54,11 +54,27 @@ local function read(key)
   if not text then return nil end
   local isJson, value = pcall(cjson.decode, text)
   if not isJson or type(value) ~= 'table' then error('THROTTLE_DAMAGED') end
-  return value
+  return value, text
 end
 
 local function write(key, text, expires)
   redis.call('SET', key, text, 'PX', string.format('%.0f', max(1, min(ceil(expires - now), 1e13))))
+end
+
+-- Writing numbers is most of what a tally costs, so the unchanged start of its log is copied as text.
+local function encodeTally(state, stored)
+  local log, from = state.log, changedFrom[state] or #state.log + 1
+  local _, start = string.find(stored and stored.text or '', '"log":[', 1, true)
+  if not start or from <= 1 or stored.length == 0 then return cjson.encode(state) end
+  local stop = string.find(stored.text, ']', start, true)
+  for _ = from, stored.length do
+    repeat stop = stop - 1 until string.byte(stored.text, stop) == 44
+  end
+  local rest = from > #log and ']' or ',' .. string.sub(cjson.encode({ unpack(log, from) }), 2)
+  state.log = nil
+  local others = cjson.encode(state)
+  state.log = log
+  return '{"log":' .. string.sub(stored.text, start, stop - 1) .. rest .. ',' .. string.sub(others, 2)
 end
 
 local header = read(KEYS[1]) or { format = FORMAT, born = ceil(now), writes = 0, expires = 0 }
@@ -67,12 +83,15 @@ if header.format ~= FORMAT then
     or 'THROTTLE_DAMAGED')
 end
 
-local tallies = {}
+local tallies, stored = {}, {}
 local books = map(request.reports, function(report, index)
   if not tallies[report.key] then
-    local state = read(KEYS[2 * index])
-    tallies[report.key] = state and now < state.expires and state or emptyTally()
+    local state, text = read(KEYS[2 * index])
+    if state and now < state.expires then stored[state] = { text = text, length = #state.log } else state = emptyTally() end
+    tallies[report.key] = state
   end
+  local passed = passBy(tallies[report.key], report)
+  if passed then return passed end
   local receipt = read(KEYS[2 * index + 1])
   return openBook(tallies[report.key], report, receipt and now < receipt.expires and receipt or nil)
 end)
@@ -80,19 +99,22 @@ local verdicts = decide(books, request.asks)
 
 header.writes, header.expires = header.writes + 1, max(header.expires, ceil(now) + HEADER_MS)
 local texts = map(books, function(book)
+  if book.isPassedBy then return false end
   closeBook(book)
   header.expires = max(header.expires, book.state.expires)
-  return cjson.encode(book.state)
+  return encodeTally(book.state, stored[book.state])
 end)
 local reply = cjson.encode({ now = now, header = header, verdicts = verdicts, tallies = map(books, function(book)
   local used = book.askAgain and {} or map(book.checks, function(check) return check.used end)
-  local note = book.state.note and book.state.note.text
-  return { pausedUntil = book.state.pausedUntil, used = used, note = note, isExplained = book.isExplained }
+  local state = book.state
+  local note = state.note and now < state.note.expires and state.note.text or nil
+  return { pausedUntil = state.pausedUntil, used = used, note = note, isCounted = #state.meters > 0,
+    isExplained = book.isExplained }
 end) })
 
 write(KEYS[1], cjson.encode(header), header.expires)
 for index, book in ipairs(books) do
-  write(KEYS[2 * index], texts[index], book.state.expires)
+  if texts[index] then write(KEYS[2 * index], texts[index], book.state.expires) end
   if book.receipt then write(KEYS[2 * index + 1], cjson.encode(book.receipt), book.receipt.expires) end
 end
 return reply
@@ -111,6 +133,7 @@ export function luaScript(clock = REDIS_CLOCK): string {
     HEADER_MS,
     LOG_ENTRIES,
     LONGEST_POLL_MS,
+    MOST_LOG_ENTRIES,
     OPEN_RECEIPT_MS,
     POOLS_PER_LEASE,
     RECEIPT_MS,

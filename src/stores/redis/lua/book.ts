@@ -33,10 +33,17 @@ local function dropEmpty(state, but)
   end)
 end
 
+local function passBy(state, report)
+  if #report.rules > 0 or report.pauseMs > 0 or report.note or #state.meters > 0 then return nil end
+  return { state = state, report = report, me = emptyHolder(report.holder), checks = {}, line = {}, since = now,
+    askAgain = false, isNews = true, isPassedBy = true }
+end
+
 local function openBook(state, report, receipt)
   for i = #state.log - 1, 1, -2 do
     if state.log[i] <= ceil(now) then break end
     state.log[i] = ceil(now)
+    changed(state, i)
   end
   advanceMeters(state)
   local checks, line = {}, {}

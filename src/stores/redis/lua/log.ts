@@ -1,14 +1,20 @@
 /** Mirrors `state/log.ts`. */
 export const LOG = `
+-- By tally: the first place in its log that this request has changed. What lies before it is written back as it was read.
+local changedFrom = {}
+local function changed(state, index) changedFrom[state] = min(index, changedFrom[state] or huge) end
+
 local function addToLog(state, amount, at)
   local log = state.log
   local i = #log
   while i > 0 and log[i - 1] > at do i = i - 2 end
   if log[i - 1] == at then
     log[i] = log[i] + amount
+    changed(state, i)
   else
     table.insert(log, i + 1, at)
     table.insert(log, i + 2, amount)
+    changed(state, i + 1)
   end
 end
 
@@ -16,9 +22,12 @@ local function refundLog(state, amount, at)
   if at <= state.logFrom then return end
   local log = state.log
   for i = 1, #log, 2 do
-    local part = log[i] >= at and min(amount, log[i + 1]) or 0
-    log[i + 1] = log[i + 1] - part
-    amount = amount - part
+    if amount <= 0 then return end
+    if log[i] >= at then
+      local part = min(amount, log[i + 1])
+      log[i + 1], amount = log[i + 1] - part, amount - part
+      changed(state, i + 1)
+    end
   end
 end
 
@@ -44,7 +53,7 @@ end
 
 local function compactLog(state)
   local log, meters, kept, n = state.log, state.meters, {}, 0
-  if #log <= 2 * LOG_ENTRIES then return end
+  if #log <= 2 * MOST_LOG_ENTRIES then return end
   for i = 1, #log, 2 do
     local at, amount, span = log[i], log[i + 1], huge
     for m = 1, #meters do
@@ -61,5 +70,6 @@ local function compactLog(state)
     end
   end
   state.log = kept
+  changed(state, 1)
 end
 `;
