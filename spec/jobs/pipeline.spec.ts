@@ -187,7 +187,24 @@ describe('stopping', () => {
     expect(t.throttle.stats()).toMatchObject({ queued: 0, running: 0 });
   });
 
-  test("the stages' signal does not abort at a normal end", async () => {
+  test('each item has a signal of its own, so listeners do not pile up', async () => {
+    const listen = (_, { signal }) => {
+      signal.addEventListener('abort', same);
+      return getEventListeners(signal, 'abort').length;
+    };
+    expect(await all(pipeline(upTo(50), listen))).toEqual(Array(50).fill(1));
+  });
+
+  test('a stop aborts the signal of an item that is at work, and of one whose result may still be read', async () => {
+    const signals = [];
+    const stage = (value, { signal }) => (signals.push(signal) === 1 ? value : new Promise(() => undefined));
+    const results = pipeline(upTo(2), stage)[Symbol.asyncIterator]();
+    await results.next();
+    await results.return();
+    expect(signals.map(({ aborted }) => aborted)).toEqual([true, true]);
+  });
+
+  test("an item's signal does not abort at a normal end", async () => {
     const [signal] = await all(pipeline([1], (_, context) => context.signal));
     expect(signal.aborted).toBe(false);
   });

@@ -1,6 +1,6 @@
 /** The second argument of a stage. */
 export interface StageContext {
-  /** Aborts when the pipeline stops. An `async` stage passes it to its calls, since it hides their Futures. */
+  /** This item's own. Aborts when the pipeline stops. An `async` stage passes it to its calls, since it hides their Futures. */
   readonly signal: AbortSignal;
 }
 

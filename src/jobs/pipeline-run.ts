@@ -1,17 +1,16 @@
 import { CancellationError } from '../future/errors.js';
 import { isThenable } from '../support/thenable.js';
 import { follow, unfollow } from '../support/abort-signals.js';
-import type { PipelineOptions, StageContext } from './pipeline-options.js';
+import { ItemSignals } from './item-signals.js';
+import type { PipelineOptions } from './pipeline-options.js';
 import { type Cursor, DONE, serially } from './results.js';
-import { StageRun } from './stage.js';
-
-export type StageFunction = (input: unknown, context: StageContext) => unknown;
+import { type StageFunction, StageRun } from './stage.js';
 
 /** One run of a pipeline. The source is read by a stage of its own, before the first. */
 export class PipelineRun<T> implements Cursor<T> {
   private readonly stages: StageRun[];
-  private readonly works: ((input: unknown) => unknown)[];
-  private readonly controller = new AbortController();
+  private readonly works: StageFunction[];
+  private readonly signals = new ItemSignals();
   private state: 'new' | 'running' | 'ended' = 'new';
   private failure: { error: unknown } | undefined;
   private taken = 0;
@@ -26,15 +25,13 @@ export class PipelineRun<T> implements Cursor<T> {
     private readonly options: PipelineOptions,
     private readonly notify: () => void,
   ) {
-    this.works = [() => source, ...functions].map((work) => {
-      const context = { signal: this.controller.signal };
-      return (input) => work(input, context);
-    });
+    this.works = [() => source, ...functions];
     this.stages = this.works.map(
       (_, index) =>
         new StageRun({
           concurrency: options.concurrency,
           taken: () => this.taken,
+          itemOf: (input, stage) => this.signals.itemOf(input, stage),
           changed: () => (this.advance(), notify()),
           failed: (error, input) => this.failed(error, input, index - 1),
         }),
@@ -50,7 +47,7 @@ export class PipelineRun<T> implements Cursor<T> {
     if (results.size > 0) return (this.taken++, { value: results.shift() as T });
     if (this.failure) throw this.failure.error;
     if (this.isAdvancing || this.reports > 0 || !this.stages.every((stage) => stage.isIdle)) return undefined;
-    // The stages' signal stays as it is, since a result such as a Response may still be read through it.
+    // The items' signals stay as they are, since a result such as a Response may still be read through one.
     this.end();
     return DONE;
   }
@@ -58,7 +55,7 @@ export class PipelineRun<T> implements Cursor<T> {
   close(): void {
     if (this.state === 'ended') return;
     this.end();
-    this.controller.abort(new CancellationError('The pipeline has stopped'));
+    this.signals.abort(new CancellationError('The pipeline has stopped'));
   }
 
   abort(error: unknown): void {

@@ -2,7 +2,8 @@ import { type Observable, isObservable } from 'rxjs';
 import { checkFunction, checkKeys, checkWhole, invalid, isObject } from '../support/checks.js';
 import { toSettings } from '../engine/index.js';
 import type { PipelineOptions, StageContext } from './pipeline-options.js';
-import { PipelineRun, type StageFunction } from './pipeline-run.js';
+import { PipelineRun } from './pipeline-run.js';
+import type { StageFunction } from './stage.js';
 import { Results } from './results.js';
 
 /** What comes of a source, or of a stage that returns `Returned`. */

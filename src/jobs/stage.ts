@@ -3,20 +3,27 @@ import { isThenable } from '../support/thenable.js';
 import { isObject } from '../support/checks.js';
 import { Fifo } from '../support/collections/fifo.js';
 import { cursorOf } from './cursors.js';
+import type { Item } from './item-signals.js';
+import type { StageContext } from './pipeline-options.js';
 import { Pace, type PaceHost } from './pace.js';
 import type { Cursor } from './results.js';
 
 /** An iterable that a stage returned, part read. */
 interface Feed {
   readonly cursor: Cursor<unknown>;
-  readonly input: unknown;
+  readonly item: Item;
+  /** Tells the item that the iterable has ended. */
+  readonly end: () => void;
   /** Set while its next item has yet to come. */
   endWait?: () => void;
   /** Whether it has spoken since it was last read. */
   hasNews?: boolean;
 }
 
+export type StageFunction = (input: unknown, context: StageContext) => unknown;
+
 export interface StageHost extends PaceHost {
+  itemOf(input: unknown, stage: object): Item;
   failed(error: unknown, input: unknown): void;
 }
 
@@ -40,7 +47,7 @@ export class StageRun {
   }
 
   /** Takes one step if there is room for it, and returns whether it did. Work that is begun goes before new inputs. */
-  step(inputs: Fifo<unknown> | undefined, work: (input: unknown) => unknown): boolean {
+  step(inputs: Fifo<unknown> | undefined, work: StageFunction): boolean {
     if (this.stopped || !this.pace.wantsMore(this.results.size)) return false;
     if (this.readyFeeds.size > 0) this.read(this.readyFeeds.shift());
     else if (this.pace.hasQueuedEnough) return false;
@@ -50,19 +57,22 @@ export class StageRun {
     return true;
   }
 
-  run(work: (input: unknown) => unknown, input: unknown): void {
+  run(work: StageFunction, input: unknown): void {
+    const item = this.host.itemOf(input, this);
+    const end = item.begin();
     try {
-      const returned = this.pace.watching(() => work(input));
-      if (!isObject(returned) || isThenable(returned) || ArrayBuffer.isView(returned)) this.keep(returned, input);
+      const returned = this.pace.watching(() => work(input, item.context));
+      if (!isObject(returned) || isThenable(returned) || ArrayBuffer.isView(returned)) this.keep(returned, item);
       // These calls have been made already, so they are watched, and cancelled, from now on.
       else if (Array.isArray(returned) && returned.some(isThenable))
-        for (const item of returned) this.keep(item, input);
-      else if (Symbol.asyncIterator in returned || Symbol.iterator in returned) this.open(returned as never, input);
-      else if (isObservable(returned)) this.watch(returned, input, (item) => this.emitted(item, input));
-      else this.keep(returned, input);
+        for (const value of returned) this.keep(value, item);
+      else if (Symbol.asyncIterator in returned || Symbol.iterator in returned) this.open(returned as never, item);
+      else if (isObservable(returned)) this.watch(returned, item, (value) => this.emitted(value, item));
+      else this.keep(returned, item);
     } catch (error) {
-      this.fail(error, input);
+      this.fail(error, item);
     }
+    end();
   }
 
   stop(): void {
@@ -72,8 +82,8 @@ export class StageRun {
     this.feeds.clear();
   }
 
-  private open(iterable: Iterable<unknown> | AsyncIterable<unknown>, input: unknown): void {
-    const feed: Feed = { cursor: cursorOf(iterable, () => this.wake(feed)), input };
+  private open(iterable: Iterable<unknown> | AsyncIterable<unknown>, item: Item): void {
+    const feed: Feed = { cursor: cursorOf(iterable, () => this.wake(feed)), item, end: item.begin() };
     if (this.stopped) return feed.cursor.close();
     this.feeds.add(feed);
     if (Symbol.asyncIterator in iterable) this.readyFeeds.push(feed);
@@ -91,12 +101,13 @@ export class StageRun {
         else this.feeds.add(feed);
         if (!next && !feed.hasNews) feed.endWait = this.pace.begin();
         else if (feed !== this.list) this.readyFeeds.push(feed);
-        if (next) this.keep(next.value, feed.input);
+        if (next) this.keep(next.value, feed.item);
         return;
       }
     } catch (error) {
-      this.fail(error, feed.input);
+      this.fail(error, feed.item);
     }
+    feed.end();
     if (feed === this.list) this.list = undefined;
   }
 
@@ -110,42 +121,47 @@ export class StageRun {
     this.host.changed();
   }
 
-  private emitted(item: unknown, input: unknown): void {
-    this.keep(item, input);
+  private emitted(result: unknown, item: Item): void {
+    this.keep(result, item);
     this.host.changed();
   }
 
   /** Takes one call, or one plain value. */
-  private keep(item: unknown, input: unknown): void {
-    if (!isThenable(item)) return void (this.stopped || this.results.push(item));
+  private keep(result: unknown, item: Item): void {
+    if (!isThenable(result)) return void (this.stopped || this.results.push(result));
     const arrived = (value: unknown): void => {
       if (this.stopped) return;
       if (this.results.size === 0) this.pace.ranDry();
       this.results.push(value);
     };
-    if (isObservable(item)) return this.watch(item, input, arrived);
-    const end = this.pace.begin();
+    if (isObservable(result)) return this.watch(result, item, arrived);
+    const end = this.begin(item);
     const finish = (): void => (end(), this.host.changed());
-    Promise.resolve(item).then(
+    Promise.resolve(result).then(
       (value) => (arrived(value), finish()),
-      (error: unknown) => (this.fail(error, input), finish()),
+      (error: unknown) => (this.fail(error, item), finish()),
     );
   }
 
-  private watch(source: Observable<unknown>, input: unknown, next: (value: unknown) => void): void {
+  private watch(source: Observable<unknown>, item: Item, next: (value: unknown) => void): void {
     let end: (() => void) | undefined = undefined;
     const finish = (): void => (end?.(), this.host.changed());
-    const error = (error: unknown): void => (this.fail(error, input), finish());
+    const error = (error: unknown): void => (this.fail(error, item), finish());
     const subscription = this.pace.watching(() => source.subscribe({ next, error, complete: finish }));
     if (this.stopped) subscription.unsubscribe();
     if (subscription.closed) return;
-    end = this.pace.begin();
+    end = this.begin(item);
     this.subscriptions.add(subscription);
     subscription.add(() => this.subscriptions.delete(subscription));
   }
 
-  private fail(error: unknown, input: unknown): void {
-    if (!this.stopped) this.host.failed(error, input);
+  private begin(item: Item): () => void {
+    const ends = [this.pace.begin(), item.begin()];
+    return () => ends.forEach((end) => end());
+  }
+
+  private fail(error: unknown, item: Item): void {
+    if (!this.stopped) this.host.failed(error, item.input);
   }
 }
 
