@@ -35,7 +35,14 @@ describe('by offset or number', () => {
       ['nothing at all', 0, 10, 0, {}, 1],
       ['a total that is too low by whole pages', 45, 10, 20, { pageSize: 10 }, 5],
       ['a total of 0', 25, 10, 0, {}, 4],
-      ['a total that is too high', 25, 10, 99, { pageSize: 10 }, 4],
+      [
+        'a total that is too high: empty pages may be filtered ones',
+        25,
+        10,
+        49,
+        { pageSize: 10 },
+        style === 'page' ? 5 : 6,
+      ],
       ['a cap on the page size', 25, 4, undefined, { pageSize: 10 }, 7],
       ['a cap and a correct total', 25, 4, 25, { pageSize: 10 }, 7],
       ['a cap and a total that is too low', 25, 4, 8, { pageSize: 10 }, 7],
@@ -128,7 +135,6 @@ describe('by link', () => {
   });
 
   test.each([
-    ['</v1/items>; rel=next', /repeated a next link/, {}],
     ['<file:///etc/hosts>; rel=next', /no http or https URL/, {}],
     ['<https://other.test/?p=2>; rel=next', /not sent the body/, { json: { key: 'secret' } }],
   ])('%s is an error, after the items', async (link, message, options) => {

@@ -3,11 +3,17 @@ import { toJsonText } from '../response/json.js';
 /** What servers answer when asked for a page past the last. */
 const PAST_THE_END = [400, 404, 416, 422];
 
+/** No server caps its pages lower, so an empty page stands for at least this many rows if that many were asked for. */
+const SMALLEST_CAP = 10;
+/** With more empty pages in a row, the total is more likely wrong than the rows all hidden. */
+const MOST_EMPTY_PAGES = 25;
+
 /** What is known of a server that may give smaller pages than it is asked for. */
 interface Doubts {
   readonly asked: number | undefined;
   /** The items before the first page, which a total counts too. */
   readonly skipped: number;
+  readonly isByOffset: boolean;
 }
 
 /**
@@ -16,6 +22,8 @@ interface Doubts {
  */
 export class PageCount {
   private seen: number;
+  private pages = 0;
+  private emptyPages = 0;
   /** The most items that the server is known to put in a page. */
   private full: number;
   private previous: string | undefined;
@@ -31,6 +39,16 @@ export class PageCount {
   ) {
     this.seen = doubts?.skipped ?? 0;
     this.full = doubts ? 0 : (pageSize ?? 0);
+  }
+
+  /** The offset of the next page. It never skips a row, so pages that are filtered after they are counted overlap. */
+  get offset(): number {
+    return this.seen;
+  }
+
+  /** The most rows that a page may stand for. */
+  get widest(): number {
+    return Math.max(this.full, this.doubts?.asked ?? 0);
   }
 
   /** Whether a failure only says that the page before was the last. */
@@ -49,16 +67,32 @@ export class PageCount {
 
   /** Counts a page, and returns whether to ask for another. `total` is NaN if there is none. */
   hasMoreAfter(length: number, total: number): boolean {
+    this.pages++;
+    if (length === 0) return this.hasMoreAfterEmpty(total);
+    this.emptyPages = 0;
     const isShort = length < this.full;
     const looksShort = isShort || (this.full === 0 && length < (this.doubts?.asked ?? 0));
     this.seen += length;
     this.full = Math.max(this.full, length);
     if (this.seen < total) {
       this.expectsEnd = false;
-      return length > 0;
+      return true;
     }
     this.expectsEnd = looksShort || total >= 0;
     const isLast = this.seen === total ? looksShort : isShort && this.pageSize !== undefined;
-    return length > 0 && !isLast;
+    return !isLast;
+  }
+
+  /** A server that filters a page after counting it can send an empty one in the middle. */
+  private hasMoreAfterEmpty(total: number): boolean {
+    const rows = this.full || Math.min(SMALLEST_CAP, this.widest || SMALLEST_CAP);
+    if (this.doubts?.isByOffset) this.seen += rows;
+    const passed = this.doubts?.isByOffset ? this.seen : this.pages * rows;
+    if (!(passed < total)) return false;
+    this.expectsEnd = true;
+    if (++this.emptyPages < MOST_EMPTY_PAGES) return true;
+    throw new Error(
+      `The server gave ${MOST_EMPTY_PAGES} empty pages in a row, although its total of ${total} says that there is more`,
+    );
   }
 }

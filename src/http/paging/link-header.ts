@@ -18,7 +18,10 @@ export function nextLink(headers: Headers, url: URL): string | undefined {
       .split(/[\s']+/);
     // An anchor makes it the link of some other resource.
     const anchor = parameters.get('anchor');
-    if (relations?.includes('next') && (!anchor || httpUrl(anchor, url)?.href === url.href)) return target!.trim();
+    // Sentry always sends the link, and says so if there is nothing behind it.
+    const hasResults = parameters.get('results')?.toLowerCase() !== 'false';
+    if (relations?.includes('next') && hasResults && (!anchor || httpUrl(anchor, url)?.href === url.href))
+      return target!.trim();
   }
   if (/\brel\s*=\s*"?next\b/i.test(field.replace(LINK, ''))) {
     throw new TypeError('The Link header names a next page, but not as a URL between < and >');

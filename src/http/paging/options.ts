@@ -31,7 +31,7 @@ export interface PaginateOptions extends RequestOptions {
   page?: string | PageCounter;
   /** Where that parameter goes. By default in the `json` body if there is one, otherwise in the query. */
   in?: 'query' | 'body';
-  /** Where the number of items is. It can save asking for an empty page, and one that is too low loses nothing. */
+  /** Where the number of items is. With it, an empty page in the middle is not the end. One that is too low loses nothing. */
   total?: PageSelector;
   /**
    * The size of page that the request asks for. With it, a page that is shorter than an earlier one is the last, unless

@@ -14,7 +14,9 @@ import { PageCount } from './counting.js';
 import { ItemFinder } from './items.js';
 import { nextLink } from './link-header.js';
 import type { PageCounter, PaginateOptions } from './options.js';
+import { Overlap } from './overlap.js';
 import { type Page, itemsOfPages } from './pages.js';
+import { Repeats, loopError } from './repeats.js';
 import { checkSelector, select, selectExactly, valueAt, withValueAt } from './select.js';
 
 const STYLES = ['next', 'cursor', 'offset', 'page'] as const;
@@ -39,9 +41,7 @@ class Paging<T> {
   private readonly call: RequestOptions;
   private readonly isInBody: boolean;
   private readonly finder: ItemFinder;
-  private readonly visited = new Set<string>();
-  /** The first page and the latest, as JSON. */
-  private readonly landmarks: string[] = [];
+  private readonly repeats = new Repeats();
 
   constructor(
     private readonly path: RequestPath,
@@ -78,9 +78,10 @@ class Paging<T> {
 
   /** @param hasLeft - Whether another origin has had a say in the way here. It must not be able to spend our token. */
   private byLink(url: URL, hasLeft: boolean): Future<Page<T>> {
-    this.visit('next link', url.href);
+    const isRevisit = this.repeats.revisits(url.href);
     const headers = without(toHeaderRecord(this.call.headers), (name) => name !== 'accept');
-    const call = hasLeft ? { ...this.call, credentials: 'omit' as const, headers } : this.call;
+    const own = this.callFor(isRevisit);
+    const call = hasLeft ? { ...own, credentials: 'omit' as const, headers } : own;
     if (hasLeft && (call.json !== undefined || call.body != null)) {
       throw new TypeError(`The next page is at ${url.origin}, which is not sent the body, as it may hold a credential`);
     }
@@ -88,7 +89,11 @@ class Paging<T> {
       const items = this.itemsOf(reply);
       const { next } = this.options;
       const link = next === undefined ? nextLink(reply.headers, reply.url) : selectExactly(next, reply);
-      this.checkIsNew(items, link);
+      const isSelf = Boolean(link) && httpUrl(String(link), reply.url)?.href === url.href;
+      const isRepeat = this.repeats.isRepeat(items, link);
+      // A last link may point to itself. So may that of a scroll, which only asking again shows.
+      if (isSelf && (items.length === 0 || (isRepeat && isRevisit))) return { items: [] };
+      if (isRepeat) throw loopError('next link');
       if (!link) return { items };
       const follow = (): Future<Page<T>> => {
         const target = resolve(link, reply.url);
@@ -104,11 +109,11 @@ class Paging<T> {
     if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
       throw new RangeError(`The cursor ${value} has been rounded: compute it as a bigint`);
     }
-    this.visit('cursor', isObject(value) ? toJsonText(value) : String(value));
-    return this.fetchWith(param, value, (reply) => {
+    return this.fetchWith(param, value, this.callFor(this.repeats.revisits(value)), (reply) => {
       const items = this.itemsOf(reply);
       const next = selectExactly(from, reply);
-      this.checkIsNew(items, next);
+      if (items.length === 0 && toJsonText([next]) === toJsonText([value])) return { items };
+      if (this.repeats.isRepeat(items, next)) throw loopError('cursor');
       return next == null || next === '' || next === false ? { items } : { items, next: () => this.byCursor(next) };
     });
   }
@@ -121,17 +126,20 @@ class Paging<T> {
     if (typeof param !== 'string' || param === '')
       throw invalid(style, "a parameter's name, or { param, start }", counter);
     checkWhole(`${style}.start`, start, 0);
-    const asked = pageSize ?? this.askedSize();
-    const count = new PageCount(pageSize, { asked, skipped: style === 'offset' ? start : 0 });
+    const [asked, isByOffset] = [pageSize ?? this.askedSize(), style === 'offset'];
+    const count = new PageCount(pageSize, { asked, isByOffset, skipped: isByOffset ? start : 0 });
+    const overlap = isByOffset ? new Overlap() : undefined;
 
     const at = (value: number): Future<Page<T>> =>
-      this.fetchWith(param, value, (reply) => {
+      this.fetchWith(param, value, this.call, (reply) => {
         if (!isOk(reply) && count.endsWith(reply.status)) return { items: [] };
-        const items = this.itemsOf(reply);
-        if (count.isRepeat(items)) return { items: [] };
-        if (!count.hasMoreAfter(items.length, total === undefined ? NaN : Number(select(total, reply) ?? NaN)))
-          return { items };
-        return { items, next: () => at(value + (style === 'page' ? 1 : items.length)) };
+        const all = this.itemsOf(reply);
+        const rows = total === undefined ? NaN : Number(select(total, reply) ?? NaN);
+        const items = all.slice(overlap?.repeatedIn(all, value, count.widest));
+        const isAllOverlap = items.length === 0 && value < rows;
+        if (!isAllOverlap && count.isRepeat(all)) return { items: [] };
+        if (!count.hasMoreAfter(all.length, rows)) return { items };
+        return { items, next: () => at(isByOffset ? count.offset : value + 1) };
       });
     return at(start);
   }
@@ -146,14 +154,19 @@ class Paging<T> {
     return (this.isInBody ? valueAt(this.call.json, param) : this.url.searchParams.get(param)) ?? undefined;
   }
 
-  private fetchWith(param: string, value: unknown, read: (reply: Reply) => Page<T>): Future<Page<T>> {
-    if (this.isInBody)
-      return this.fetch(this.url, { ...this.call, json: withValueAt(this.call.json, param, value) }, read);
-    return this.fetch(
-      value === undefined ? this.url : withParameter(this.url, param, toQueryValue(value)),
-      this.call,
-      read,
-    );
+  /** The cache would answer a scroll's next page with its last. */
+  private callFor(isRevisit: boolean): RequestOptions {
+    return isRevisit ? { ...this.call, cache: false } : this.call;
+  }
+
+  private fetchWith(
+    param: string,
+    value: unknown,
+    call: RequestOptions,
+    read: (reply: Reply) => Page<T>,
+  ): Future<Page<T>> {
+    if (this.isInBody) return this.fetch(this.url, { ...call, json: withValueAt(call.json, param, value) }, read);
+    return this.fetch(value === undefined ? this.url : withParameter(this.url, param, toQueryValue(value)), call, read);
   }
 
   private fetch(url: URL, call: RequestOptions, read: (reply: Reply) => Page<T>, hasLeft = false): Future<Page<T>> {
@@ -166,20 +179,6 @@ class Paging<T> {
   private itemsOf(reply: Reply): T[] {
     resultOf(reply);
     return this.finder.find(reply) as T[];
-  }
-
-  /** A server that does not understand a cursor or a link starts again, or stays where it was. */
-  private checkIsNew(items: readonly T[], next: unknown): void {
-    if (items.length === 0) return;
-    const text = toJsonText([items, next]);
-    if (this.landmarks.includes(text))
-      throw new Error('The server repeated a page: it may not know the cursor by that name');
-    this.landmarks[Math.min(this.landmarks.length, 1)] = text;
-  }
-
-  private visit(what: string, place: string): void {
-    if (this.visited.has(place)) throw new Error(`The server repeated a ${what}, so its pages would never end`);
-    this.visited.add(place);
   }
 }
 
