@@ -41,6 +41,18 @@ describe('fixed credentials', () => {
 });
 
 describe('expiry', () => {
+  test.each([0, '0', -5])(
+    'a token with expires_in %j serves the call that waited for it, and no later one',
+    async (life) => {
+      const login = jest.fn(() => ({ token: 'a', expires_in: life }));
+      const { api, clock } = scripted(() => 204, { auth: { login } });
+      await clock.run(api.get('/'));
+      await clock.advance(1000);
+      await clock.run(api.get('/'));
+      expect(login).toHaveBeenCalledTimes(2);
+    },
+  );
+
   test.each([
     ['expires_in', { access_token: 'a', expires_in: '600' }, {}, 540_000],
     ['renewBefore', { accessToken: 'a', expiresIn: 600 }, { renewBefore: 1000 }, 599_000],

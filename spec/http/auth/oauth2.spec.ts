@@ -73,3 +73,19 @@ test('if saving a refresh token fails, the call says so and the next one uses th
   await api.get('/');
   expect(sent[1].body).toContain('refresh_token=r2');
 });
+
+test.each([
+  { token_type: 'bot' },
+  { token_type: 'user' },
+  { token: 'another' },
+  { token: { id: 1 }, accessToken: 'another' },
+])('access_token is sent as a bearer token beside %j', async (fields) => {
+  const { api, sent } = scripted(() => ({ access_token: 'right', ...fields }), { auth: CLIENT });
+  await api.get('/');
+  expect(sent[1].headers.authorization).toBe('Bearer right');
+});
+
+test.each(['DPoP', 'mac'])('a %s token is refused, since it needs another scheme', async (type) => {
+  const { api, clock } = scripted(() => ({ access_token: 't', token_type: type }), { auth: CLIENT });
+  expect((await clock.run(failure(api.get('/')))).message).toContain(type);
+});

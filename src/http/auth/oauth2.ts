@@ -13,6 +13,8 @@ import type { LoginAuth, LoginResult, OAuth2Auth } from './options.js';
 import { checkSecret } from './token.js';
 
 const LONGEST_ANSWER_BYTES = 2 ** 20;
+/** Tokens that have to be signed for. Any other type, such as Slack's `bot`, is a bearer token by another name. */
+const OTHER_SCHEME = /^(?:dpop|mac|pop|hawk|httpsig)$/i;
 
 /** What has become of a refresh token. */
 export interface Grant {
@@ -112,12 +114,12 @@ export function oauth2Login(
       if (onRefreshToken) update({ known: rotated });
     }
     const { token_type: type } = answer;
-    if (type != null && !/^bearer(token)?$/i.test(String(type).trim())) {
+    if (OTHER_SCHEME.test(String(type).trim())) {
       throw new TypeError(
         `The token endpoint gave a token_type of ${quote(type)}, and only a bearer token can be sent`,
       );
     }
-    return answer as LoginResult;
+    return { ...answer, token: answer.access_token ?? answer.token } as LoginResult;
   };
 }
 

@@ -18,8 +18,9 @@ export function readToken(result: string | LoginResult, epochNow: number): Token
   const fields: LoginResult = isObject(result) ? result : { token: result as string };
   const found = fields.token ?? fields.accessToken ?? fields.access_token;
   const value = checkSecret('The token (a string, or token, accessToken or access_token in an object)', found);
-  const seconds = Number(fields.expires_in ?? fields.expiresIn ?? NaN);
-  return { value, lifeMs: seconds > 0 ? seconds * 1000 : lifeOfJwt(value, epochNow) };
+  const stated = String(fields.expires_in ?? fields.expiresIn ?? '').trim();
+  const seconds = stated === '' ? NaN : Number(stated);
+  return { value, lifeMs: Number.isNaN(seconds) ? lifeOfJwt(value, epochNow) : Math.max(0, seconds * 1000) };
 }
 
 function lifeOfJwt(token: string, epochNow: number): number {
