@@ -105,6 +105,8 @@ describe('what comes back', () => {
     ['', 'application/json', undefined],
     [' \n', 'application/json', undefined],
     ['\ufeff{"a":1}', 'application/problem+json; charset=utf-8', { a: 1 }],
+    ['{"a":1}', 'application/x-amz-json-1.1', { a: 1 }],
+    ['7', 'application/x-json', 7],
     ['{"a":1}', 'text/html', { a: 1 }],
     ['[1]', 'application/octet-stream', [1]],
     ['[1]', undefined, [1]],

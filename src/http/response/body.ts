@@ -10,7 +10,7 @@ export interface NodeStream extends AsyncIterable<Uint8Array> {
   on(event: 'error' | 'close' | 'unpipe', listener: (subject: unknown) => void): void;
 }
 
-export const JSON_TYPE = /[/+]json\s*(;|$)/i;
+export const JSON_TYPE = /[/+-]json(-[\d.]+)?\s*(;|$)/i;
 const TEXT_TYPE = /^\s*text\/|[/+-](xml|javascript|urlencoded|yaml|ndjson|jsonl)\b|charset=/i;
 const UNKNOWN_TYPE = /^\s*($|(application|binary)\/octet-stream)/i;
 
