@@ -14,7 +14,7 @@ import type { CallSettings } from './call-options.js';
 import type { CallState, Census } from './census.js';
 import type { CallEventDetails } from './events.js';
 import type { Impatience, ImpatientCall } from './impatience.js';
-import type { Job, Supervisor, Task } from './interface.js';
+import type { Job, Placement, Supervisor, Task } from './interface.js';
 import { type KnownWait, knownWaitAt } from './known-wait.js';
 import type { Monitor } from './monitor.js';
 import { type RunOwner, TaskRun } from './run.js';
@@ -269,12 +269,14 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall, Impatien
     this.requeue(delayMs);
   }
 
-  continueIn(scopes: readonly Scope[]): void {
+  continueIn({ scopes, settings }: Placement, delayMs: number): void {
     if (this.future.isDone()) return this.fail(undefined);
+    if (delayMs > 0 && this.services.isClosed()) return void this.future.abort(new ClosedError());
     const lane = this.services.laneOf(scopes);
     this.endRun();
+    this.settings = { ...this.settings, scopes: settings.scopes, amounts: settings.amounts };
     this.moveToLane(lane);
-    this.requeue(0);
+    this.requeue(delayMs);
   }
 
   moveToLane(lane: Lane<Call>): void {

@@ -11,7 +11,7 @@ export {
 export { createEngine } from './engine.js';
 export { QueueFullError, StoreError } from './errors.js';
 export type { Release, ThrottleEvent } from './events.js';
-export type { Engine, Job, Run, Submission, Supervisor } from './interface.js';
+export type { Engine, Job, Placement, Run, Submission, Supervisor } from './interface.js';
 export {
   type OptionsAndLimits,
   THROTTLE_OPTIONS,

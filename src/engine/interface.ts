@@ -79,11 +79,17 @@ export interface SubmitOptions {
   readonly isDeferred?: boolean;
 }
 
+/** What a call spends, and where. */
+export interface Placement {
+  readonly settings: CallSettings;
+  readonly scopes: readonly Scope[];
+}
+
 /** A call, as its maker sees it. */
 export interface Submission<T> {
   readonly future: Future<T>;
   /** Lets a deferred call line up, with other settings and scopes if they have only now become known. */
-  ready(revision?: { readonly settings: CallSettings; readonly scopes: readonly Scope[] }): void;
+  ready(revision?: Placement): void;
   /** Rejects the call wherever it is, and aborts its attempt. */
   abort(error: unknown): void;
 }
@@ -119,8 +125,8 @@ export interface Run extends TaskContext {
   retry(delayMs: number): void;
   /** Takes the call, if it is waiting for its next attempt, out of line until `time`. */
   postpone(time: number): void;
-  /** As `retry`, for an attempt that has not failed: the call goes on through other scopes, even after `close()`. */
-  continueIn(scopes: readonly Scope[]): void;
+  /** As `retry`, for an attempt that has not failed: the call goes on through other scopes, after `close()` only at once. */
+  continueIn(placement: Placement, delayMs: number): void;
   report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void;
 }
 

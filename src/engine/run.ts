@@ -5,7 +5,7 @@ import type { Scope } from '../queue/scope.js';
 import { isThenable } from '../support/thenable.js';
 import type { CallSettings } from './call-options.js';
 import type { CallEventDetails } from './events.js';
-import type { Run, Task } from './interface.js';
+import type { Placement, Run, Task } from './interface.js';
 import { Interruption } from './interruption.js';
 import type { Slot } from './slot.js';
 import type { Reservation } from './store.js';
@@ -30,7 +30,7 @@ export interface RunOwner {
   /** Fails the call, unless its supervisor retries it. */
   attemptFailed(error: unknown): void;
   retry(delayMs: number): void;
-  continueIn(scopes: readonly Scope[]): void;
+  continueIn(placement: Placement, delayMs: number): void;
   report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void;
 }
 
@@ -147,8 +147,8 @@ export class TaskRun implements Run, Reservation {
     this.#call.postpone(time);
   }
 
-  continueIn(scopes: readonly Scope[]): void {
-    if (!this.isOver) this.#call.continueIn(scopes);
+  continueIn(placement: Placement, delayMs: number): void {
+    if (!this.isOver) this.#call.continueIn(placement, delayMs);
   }
 
   report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void {

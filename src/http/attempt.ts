@@ -15,7 +15,7 @@ export interface Attempt {
   readonly run: Run;
   readonly engine: Engine;
   /** Puts the call back in the queue as another request. */
-  readonly continueAs: (request: HttpRequest) => void;
+  readonly continueAs: (request: HttpRequest, delayMs: number) => void;
   /** Kept from one attempt of a call to the next. */
   readonly history: History;
   /** What is really sent: the request's own, until the authenticator adds to them. */

@@ -1,4 +1,4 @@
-import { type CallSettings, type Submission, type RetryPolicy } from '../engine/index.js';
+import { type CallOptions, type CallSettings, type Submission, type RetryPolicy } from '../engine/index.js';
 import type { Verdict } from '../signals/verdict.js';
 import type { HttpOptions } from './options.js';
 import type { Redactor } from './auth/redactor.js';
@@ -24,8 +24,14 @@ export interface HttpRequest {
   readonly init: RequestInit;
   /** A `Request` whose private state, such as a proxy, only the platform's `fetch` can read. */
   readonly source?: Request | undefined;
-  /** How many redirects have led to this request. */
-  readonly redirects: number;
+  /** The headers of the redirects that have led to this request. Those that asked for a wait are left out but for the first. */
+  readonly redirects: readonly Headers[];
+  /** The waits that redirects have asked for, added up. */
+  readonly polledMs: number;
+  /** The origin of the call's first request. */
+  readonly firstOrigin: string;
+  /** The call's own options, which outrank those of `callOptions` at every hop. */
+  readonly own: Pick<CallOptions, 'scope' | 'cost'>;
   /** Whether another origin has had a say in the URL. Such a request carries nothing of the handler's. */
   readonly isUntrusted: boolean;
   /** The cache's ETag, and the URL for which it holds. */

@@ -27,10 +27,11 @@ export type HoldReason = 'limit' | 'pause' | 'refusal' | 'quota' | 'congestion' 
  * - `endpoint`: an operation of an API that is described by a table.
  * - `path`: a method and the shape of a path, which the handler has told apart by itself.
  * - `quota`: a quota that the server reports.
+ * - `hop`: requests that a redirect has sent to another origin.
  * - `circuit`, `auth`, `pause`: a circuit breaker, a token, and `pause()`.
  */
 export type ScopeRole =
-  'all' | 'server' | 'scope' | 'route' | 'endpoint' | 'path' | 'quota' | 'circuit' | 'auth' | 'pause';
+  'all' | 'server' | 'scope' | 'route' | 'endpoint' | 'path' | 'quota' | 'hop' | 'circuit' | 'auth' | 'pause';
 
 /** Calls that count together: all of a handler's, or those of one key, route or server. This is its read-only face. */
 export interface Scope {

@@ -191,8 +191,9 @@ export class Cache {
       const { url, hasLeftOrigin } = reply;
       const { status, bytes } = isUnchanged ? stale! : (reply as Required<Reply>);
       const headers = isUnchanged ? updatedHeaders(stale!.headers, reply.headers) : reply.headers;
-      const isPersonal = dependsOnUnseen(headers, names);
-      const lifeMs = isPersonal ? undefined : lifeOf({ status, headers }, request, ttl);
+      const { redirects } = reply.request;
+      const isPersonal = [headers, ...redirects].some((it) => dependsOnUnseen(it, names));
+      const lifeMs = isPersonal ? undefined : lifeOf({ status, headers }, reply.request, ttl);
       const now = clock.realNow();
       const paths = [path, pathBelow(this.base, url)];
       const times = { createdAt: now - ageOf(headers), freshUntil: now + (lifeMs ?? 0) };

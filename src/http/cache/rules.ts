@@ -54,6 +54,7 @@ export function dependsOnUnseen(headers: Headers, sent: readonly string[]): bool
 /**
  * For how many milliseconds a response may be used without asking, or `undefined` if it is not to be kept.
  *
+ * @param request - The last of the call. A result is kept under the first URL, so each redirect on its way bounds its life.
  * @param ttl - The user's, if one was given.
  */
 export function lifeOf(
@@ -61,13 +62,19 @@ export function lifeOf(
   request: HttpRequest,
   ttl: number | undefined,
 ): number | undefined {
-  const rules = directivesOf(headers.get('cache-control'));
-  const isForbidden = rules.has('no-store') || directivesOf(request.headers['cache-control']).has('no-store');
+  const chain = [...request.redirects, headers];
+  const controls = [request.headers['cache-control'], ...chain.map((it) => it.get('cache-control'))];
+  const isForbidden = controls.some((control) => directivesOf(control).has('no-store'));
   if (isForbidden || !FINAL_STATUSES.includes(status)) return undefined;
-  const heedsServer = ttl === undefined || rules.has('must-revalidate');
-  const allowedMs = rules.has('no-cache') ? 0 : heedsServer ? statedLifeOf(headers, rules) - ageOf(headers) : Infinity;
-  const lifeMs = Math.min(ttl ?? DEFAULT_TTL_MS, allowedMs);
+  const lifeMs = Math.min(ttl ?? DEFAULT_TTL_MS, ...chain.map((it) => allowedLifeOf(it, ttl)));
   return lifeMs > 0 || headers.has('etag') ? lifeMs : undefined;
+}
+
+function allowedLifeOf(headers: Headers, ttl: number | undefined): number {
+  const rules = directivesOf(headers.get('cache-control'));
+  if (rules.has('no-cache')) return 0;
+  const heedsServer = ttl === undefined || rules.has('must-revalidate');
+  return heedsServer ? statedLifeOf(headers, rules) - ageOf(headers) : Infinity;
 }
 
 /** How long the response had been in caches on its way. */

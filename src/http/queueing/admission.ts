@@ -1,8 +1,8 @@
 import type { Future } from '../../future/future.js';
 import type { Credentials } from '../auth/credentials.js';
 import type { Breaker } from '../retry/breaker.js';
-import { cappedBy } from '../../limit/cost.js';
-import type { CallSettings, Engine, Job, Run, Scope } from '../../engine/index.js';
+import { cappedBy, isConcurrent } from '../../limit/cost.js';
+import type { Engine, Job, Placement, Run, Scope } from '../../engine/index.js';
 import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
 import { type Attempt, History } from '../attempt.js';
@@ -48,7 +48,7 @@ export class Admission {
   }
 
   /** From narrow to wide. */
-  scopesOf(request: HttpRequest): Scope[] {
+  private scopesOf(request: HttpRequest): Scope[] {
     const { engine } = this;
     const { learner, breaker, credentials } = this.checkpoints;
     const isExempt = request.routes.some(({ exempt }) => exempt);
@@ -58,11 +58,18 @@ export class Admission {
     if (breaker) scopes.push(breaker.scopeOf(request));
     const login = credentials?.scopeOf(request);
     if (login) scopes.push(login);
-    if (!isExempt) scopes.push(engine.scope('all', request.root));
+    if (!isExempt) scopes.push(this.rootOf(request));
     return learner ? learner.scopesOf(request, scopes) : scopes;
   }
 
-  private placeOf(request: HttpRequest): { settings: CallSettings; scopes: Scope[] } {
+  /** The handler's rates are those of its API. A hop to another origin spends none, and only keeps to its caps in flight. */
+  private rootOf({ url, firstOrigin, root }: HttpRequest): Scope {
+    const all = this.engine.scope('all', root);
+    if (url.origin === firstOrigin) return all;
+    return this.engine.scope('hop', root, { limits: all.given.filter(isConcurrent) });
+  }
+
+  placeOf(request: HttpRequest): Placement {
     const { settings, isCostEstimated } = request;
     const scopes = this.scopesOf(request);
     if (!isCostEstimated) return { settings, scopes };
@@ -99,10 +106,10 @@ class RequestJob implements Job {
     const { request, history, admission } = this;
     // In place, since the breaker knows its trial by identity.
     if (request.late) Object.assign(request, request.late.content(), { late: undefined });
-    const continueAs = (next: HttpRequest): void => {
+    const continueAs = (next: HttpRequest, delayMs: number): void => {
       admission.admit(next, () => run.future);
       this.request = next;
-      run.continueIn(admission.scopesOf(next));
+      run.continueIn(admission.placeOf(next), delayMs);
     };
     return admission.send({
       request,

@@ -131,7 +131,10 @@ export class RequestBuilder {
       isReplayable: !isStream(body),
       init: content.init,
       source: content.source,
-      redirects: 0,
+      redirects: [],
+      polledMs: 0,
+      firstOrigin: url.origin,
+      own: { scope: own.scope, cost: own.cost },
       isUntrusted: false,
       parse: content.parse,
       parseJson: content.parseJson,
@@ -166,10 +169,20 @@ export class RequestBuilder {
       path,
       isOwn: isSameOrigin ? from.isOwn : url.origin === base?.origin,
       source: undefined,
-      redirects: from.redirects + 1,
       routes: [...endpoints, ...(isListed ? this.#routes.matching(method, path, url.pathname) : [])],
       server: isSameOrigin ? from.server : url.origin,
     };
+  }
+
+  /** A hop with the scopes and the cost that `callOptions` give it. Its tenant stays, so that its credential does. */
+  reconsidered(hop: HttpRequest): HttpRequest {
+    // A provider knows only its own API.
+    const options = hop.url.origin === hop.firstOrigin ? this.#options : { ...this.#options, provider: undefined };
+    if (!(this.#options.callOptions ?? this.#options.provider?.callOptions)) return hop;
+    const [{ scope, cost }] = joinCallOptions(hop.own, summaryOf(hop), options);
+    const { scopes, amounts } = toSettings({ scope, cost });
+    const isCostEstimated = cost !== undefined && hop.own.cost === undefined;
+    return { ...hop, isCostEstimated, settings: { ...hop.settings, scopes, amounts } };
   }
 
   /** The handler's headers. A form names its own type, and cannot be read without the boundary in it. */

@@ -14,10 +14,10 @@ export function responseOf(reply: Reply): Response {
 
 /** Makes the last response tell of the whole chain, as one from `fetch` does, but not of a key in its URL. */
 export function presented(response: Response, url: URL, { request, credentialParameter }: Attempt): Response {
-  const redirected = request.redirects > 0 || response.redirected;
+  const redirected = request.redirects.length > 0 || response.redirected;
   const type = request.isUntrusted && response.type === 'basic' ? 'cors' : response.type;
   if (!credentialParameter || response.status === 0)
-    return request.redirects > 0 ? overriding(response, { redirected, type }) : response;
+    return request.redirects.length > 0 ? overriding(response, { redirected, type }) : response;
 
   // The URL is in the response's hidden state too, so only a new response is rid of it.
   const { status, statusText, headers } = response;

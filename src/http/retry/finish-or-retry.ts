@@ -9,7 +9,7 @@ import type { RequestBuilder } from '../request/builder.js';
 import { discard } from '../response/body.js';
 import { deliver, untilDelivered } from '../response/deliver.js';
 import { errorOf } from '../response/failure.js';
-import { followsRedirects, nextHop } from '../transport/redirects.js';
+import { followsRedirects, nextHop, waitBeforeHop } from '../transport/redirects.js';
 import { isIdempotent, isSafe } from './methods.js';
 import { isTransient, isTransientStatus } from './transient.js';
 
@@ -38,7 +38,8 @@ export async function finishOrRetry(
   if (reply.location !== undefined) {
     // If the next hop times out, the caller has to know that the server took the write.
     if (!isSafe(request.method)) attempt.history.cause = errorOf(reply);
-    return attempt.continueAs(nextHop(reply, reply.location, builder));
+    const waitMs = waitBeforeHop(reply, attempt.engine.clock.epochNow());
+    return attempt.continueAs(nextHop(reply, reply.location, builder, waitMs), waitMs);
   }
   const isFailure = reply.status >= 400 || reply.refusal !== undefined;
   const waitMs = reply.verdict && waitOf(reply.verdict);

@@ -1,3 +1,6 @@
+import { readFields } from '../../signals/fields.js';
+import { readRetryAfter } from '../../signals/retry-after.js';
+import { parseDate } from '../../signals/time.js';
 import { HttpError } from '../errors.js';
 import { describe } from '../response/failure.js';
 import type { Attempt } from '../attempt.js';
@@ -8,6 +11,7 @@ import { httpUrl } from '../request/url.js';
 import { isSecretName } from '../auth/secrets.js';
 
 const MOST_REDIRECTS = 20;
+const SHORTEST_POLL_MS = 100;
 const REDIRECTS = [301, 302, 303, 307, 308];
 
 /**
@@ -28,19 +32,36 @@ export function locationOf({ status, headers }: Response): string | undefined {
   return REDIRECTS.includes(status) ? (headers.get('location') ?? undefined) : undefined;
 }
 
+/** The least time to wait before the next hop, as when a job is polled (RFC 9110, 10.2.3). */
+export function waitBeforeHop({ headers }: Reply, epochNow: number): number {
+  return (
+    readRetryAfter(
+      readFields(headers).filter(({ certain }) => !certain),
+      parseDate(headers.get('date') ?? '') ?? epochNow,
+    ) ?? 0
+  );
+}
+
 /** The request that follows a redirect, by the rules of the Fetch standard. */
-export function nextHop(reply: Reply, location: string, builder: RequestBuilder): HttpRequest {
+export function nextHop(reply: Reply, location: string, builder: RequestBuilder, waitMs: number): HttpRequest {
   const { request, status } = reply;
   const { method, body, isReplayable } = request;
-  if (request.redirects === MOST_REDIRECTS) throw deadEnd(reply, `had been redirected ${MOST_REDIRECTS} times already`);
+  const polledMs = request.polledMs + waitMs;
+  if (polledMs > request.retry.maxRetryAfter)
+    throw deadEnd(reply, `the waits of ${polledMs} ms are above retry.maxRetryAfter`);
+  // A redirect that asks for a wait is no loop, so its time is bounded instead of its number.
+  const isPoll = waitMs >= SHORTEST_POLL_MS && request.polledMs > 0;
+  if (!isPoll && request.redirects.length === MOST_REDIRECTS)
+    throw deadEnd(reply, `had been redirected ${MOST_REDIRECTS} times already`);
+  const redirects = isPoll ? request.redirects : [...request.redirects, reply.headers];
   const url = httpUrl(decodeUtf8(location), request.url);
   if (!url) throw deadEnd(reply, 'its Location is no http or https URL');
 
   const becomesGet = status === 303 ? method !== 'HEAD' : status < 303 && method === 'POST';
   if (!becomesGet && body && !isReplayable) throw deadEnd(reply, 'a streamed body cannot be sent again');
-  const hop = builder.redirected(request, { method: becomesGet ? 'GET' : method, url });
+  const hop = { ...builder.redirected(request, { method: becomesGet ? 'GET' : method, url }), redirects, polledMs };
   const next = becomesGet ? withoutBody(hop) : hop;
-  return url.origin === request.url.origin ? next : untrusted(next);
+  return builder.reconsidered(url.origin === request.url.origin ? next : untrusted(next));
 }
 
 /** The request without the handler's credentials and headers, and without any header that may be a secret. */
