@@ -53,7 +53,7 @@ export function openBook(state: TallyState, report: Report, request: StoreReques
   if (isNews && receipt) withdraw(state, receipt, now);
   if (isNews) applyReport(state, me, report, request, now);
   const read = isNews && checks.find(({ rule }) => rule.id === report.reading?.rule);
-  const isExplained = read ? applyReading(state, read.meter, report.reading!, now) : undefined;
+  const isExplained = read ? applyReading(state, read, report.reading!, now) : undefined;
 
   for (const check of checks) {
     restore(state, check.meter, check.rule.restore, now);

@@ -67,7 +67,7 @@ local function openBook(state, report, receipt)
   if isNews then applyReport(state, me, report) end
   local read = isNews and report.reading and find(checks, function(it) return it.rule.id == report.reading.rule end)
   local isExplained
-  if read then isExplained = applyReading(state, read.meter, report.reading) end
+  if read then isExplained = applyReading(state, read, report.reading) end
 
   for _, check in ipairs(checks) do
     restore(state, check.meter, check.rule.restore)

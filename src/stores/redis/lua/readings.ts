@@ -1,6 +1,7 @@
 /** Mirrors `state/readings.ts`. */
 export const READINGS = `
-local function applyReading(state, meter, reading)
+local function applyReading(state, check, reading)
+  local meter = check.meter
   local sentAt, resetAt, unstamped = now - reading.sentAgoMs, now + reading.resetMs, 0
   for _, holder in ipairs(state.holders) do unstamped = unstamped + holder.unstamped end
   if meter.kind == 'bucket' then
@@ -17,6 +18,7 @@ local function applyReading(state, meter, reading)
   end
   local forgotten = spentAfter(state, now - meter.ms) - spentAfter(state, sentAt - 1) - reading.usedBefore
   if forgotten > TOLERANCE then refundLog(state, forgotten, max(floor(now - meter.ms), state.logFrom) + 1) end
+  if reading.used + 1 <= check.rule.capacity then return true end
   local oldest = reachedAt(state, sentAt - meter.ms, TOLERANCE, -huge)
   if oldest + meter.ms > resetAt + RESET_GRAIN_MS and oldest > state.logFrom then
     refundLog(state, 1, oldest)
