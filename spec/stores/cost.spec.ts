@@ -1,5 +1,5 @@
 import { Limit } from '../../src';
-import { handlerIn, range, serverIn } from './support/learners';
+import { handlerIn, learnTogether, range, serverIn } from './support/learners';
 import { World } from './support/world';
 
 const HOUR = 3_600_000;
@@ -45,6 +45,13 @@ test('a note that has not changed is not sent again', async () => {
   await world.settle(range(80).map(() => api.get('/a')));
   const withNotes = world.requests.filter(({ request }) => request.reports.some(({ note }) => note));
   expect(withNotes.length).toBeLessThan(25);
+});
+
+test('a reading that only confirms the count rides with the next request', async () => {
+  const { world, api } = await learnTogether(4, 'sliding', 'standard');
+  const withoutAsks = world.requests.filter(({ request }) => request.asks.length === 0);
+  expect([api.served, api.refused]).toEqual([160, 0]);
+  expect(withoutAsks.length).toBeLessThan(50);
 });
 
 test('the last 100 stamps count against a longer limit', async () => {

@@ -68,6 +68,8 @@ export interface SharedReading {
   readonly sentAt: number;
   readonly stampedAt: number;
   readonly resetAt: number;
+  /** Whether the server has stated the window, and the store's count has accounted for the readings before this one. */
+  readonly isTrusted: boolean;
   /** Is told whether the calls of all handlers account for `used`. */
   checked(isExplained: boolean): void;
 }

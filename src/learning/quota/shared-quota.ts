@@ -76,6 +76,8 @@ export class SharedQuota {
       sentAt: engine.clock.fromReal(reading.sentAt),
       stampedAt,
       resetAt: stampedAt + reading.resetMs + this.allowance.window.marginMs,
+      // A window that is only inferred is a guess, and every reading tests it.
+      isTrusted: this.isTrusted && !reading.isRefused && this.allowance.window.statedMs !== undefined,
       checked: (isExplained) => engine.update([scope], () => (this.isExplained = isExplained)),
     });
   }

@@ -24,6 +24,7 @@ export class Findings implements Sharing {
     }
     if (!reading) return;
     mirror.reading = reading;
+    if (mirror.onlyConfirms(reading)) return this.mirrors.report(mirror, mirror.stampDelayMs);
     this.mirrors.report(mirror);
     this.hasNews();
   }

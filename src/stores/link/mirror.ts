@@ -106,6 +106,18 @@ export class Mirror implements Guard {
     return this.hasRules ? Math.min(LONGEST_STAMP_DELAY_MS, ...[...this.scope.limits, ...this.quota].map(delayOf)) : 0;
   }
 
+  /**
+   * Whether a reading shows no more use than the store has just counted, while calls wait here. It then protects nobody,
+   * and can ride with the request that those calls need anyway.
+   */
+  onlyConfirms({ used, isTrusted }: SharedReading): boolean {
+    const [limit] = this.quota;
+    if (!limit || !isTrusted || !this.denial) return false;
+    const storeNow = this.mirrors.host.clock.now() + this.mirrors.clockOffset;
+    const seen = this.account(partOf(limit)).seen.get(rulesOf(limit, storeNow)[0].id);
+    return seen !== undefined && used <= seen.used && storeNow - seen.at <= this.stampDelayMs;
+  }
+
   /** Sets the note for the next report, unless the store has it and will keep it for long yet. Returns whether it did. */
   post(text: string, keepMs: number, now: number): boolean {
     if (text === this.latestNote && now < this.noteRenewAt) return false;
