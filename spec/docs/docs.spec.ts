@@ -9,7 +9,11 @@ const filesIn = (folder: string, ending: string, recursive = false) =>
     .filter((name) => name.endsWith(ending))
     .map((name) => join(folder, name));
 
-const pages = ['README.md', 'CONTRIBUTING.md', ...filesIn('docs', '.md')];
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...['guide', 'reference', 'internals'].flatMap((part) => filesIn(`docs/${part}`, '.md')),
+];
 const fences = pages.flatMap((page) =>
   [...read(page).matchAll(/^ *```(\w*)\n(.*?)^ *```$/gms)].map(([, language, code], index) => ({
     page,
@@ -90,8 +94,8 @@ test(
 );
 
 describe('the recipes', () => {
-  const recipes = fences.filter(({ page }) => page === 'docs/recipes.md');
-  const titles = read('docs/recipes.md').match(/(?<=^## ).*/gm);
+  const recipes = fences.filter(({ page }) => page === 'docs/reference/recipes.md');
+  const titles = read('docs/reference/recipes.md').match(/(?<=^## ).*/gm);
   const KEYS =
     'GEMINI_API_KEY OPENAI_API_KEY ANTHROPIC_API_KEY STRIPE_SECRET_KEY SLACK_TOKEN HUBSPOT_TOKEN AIRTABLE_TOKEN AWS_REGION AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY';
   /** Sends whatever a recipe asks for to a local server. */

@@ -61,7 +61,7 @@ describe.each([
       'README.md',
       'LICENSE',
       'CONTRIBUTING.md',
-      'docs/http.md',
+      'docs/reference/http.md',
     ];
     expect([...names, 'src', 'spec', 'scripts'].filter(has)).toEqual(names);
   });
