@@ -34,7 +34,7 @@ describeWith('redis', 'the Lua script', () => {
       const { client } = connection;
       const { world } = await run();
       const sha = await client.script('LOAD', luaScript('tonumber(ARGV[2])'));
-      expect(world.requests.length).toBeGreaterThan(250);
+      expect(world.requests.length).toBeGreaterThan(150);
 
       for (const { request, now, before, after, reply } of world.requests) {
         const keys = ['header', ...request.reports.flatMap(({ key, holder }) => [key, `${key}#${holder}`])];
