@@ -232,7 +232,7 @@ describe('ChemAudit', () => {
   test('a ban is not retried', async () => {
     const { client, finish, log } = await chemAudit(100);
     const [error] = await finish(client({ routes, retry: true }).post('/batch'));
-    expect(error).toMatchObject({ name: 'HttpError', status: 403 });
+    expect(error).toMatchObject({ name: 'RateLimitError', status: 403, retryAfterMs: 3_600_000 });
     expect(log).toHaveLength(1);
   });
 });
