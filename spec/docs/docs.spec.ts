@@ -1,9 +1,9 @@
-import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { CHECKOUT, PACKING_MS, node, packedProject } from '../support/packed';
 import { closeServers, serve } from '../support/server';
+import { fencesOf, read } from './pages';
 
-const read = (path: string) => readFileSync(join(CHECKOUT, path), 'utf8');
 const filesIn = (folder: string, ending: string, recursive = false) =>
   (readdirSync(join(CHECKOUT, folder), { recursive }) as string[])
     .filter((name) => name.endsWith(ending))
@@ -14,25 +14,22 @@ const pages = [
   'CONTRIBUTING.md',
   ...['guide', 'reference', 'internals'].flatMap((part) => filesIn(`docs/${part}`, '.md')),
 ];
-const fences = pages.flatMap((page) =>
-  [...read(page).matchAll(/^ *```(\w*)\n(.*?)^ *```$/gms)].map(([, language, code], index) => ({
-    page,
-    index,
-    language,
-    code,
-  })),
-);
+const fences = pages.flatMap(fencesOf);
 const examples = filesIn('docs/examples', '.ts', true);
+const WORKER = 'docs/examples/bullmq-worker.ts';
 const LIBRARIES = [
   '@types/node',
   'zod',
   'bullmq',
+  'robots-parser',
   'ioredis',
   'redis',
   '@octokit/core',
   ...[
     '@google/genai',
     'openai',
+    'ai',
+    '@ai-sdk/openai',
     '@anthropic-ai/sdk',
     'stripe',
     'axios',
@@ -52,11 +49,14 @@ beforeAll(async () => {
   const blocks = fences
     .filter(({ language }) => language === 'ts')
     .map(({ page, index, code }) => [`blocks/${page}.${index}.ts`, code]);
+  // What the guide's programs import from beside them.
+  const named = fences.filter(({ file }) => file).map(({ file, code }) => [`blocks/docs/guide/${file}`, code]);
+  named.push(['blocks/docs/guide/bullmq-worker.ts', read(WORKER)]);
   const compilerOptions = {
     ...{ strict: true, noEmit: true, skipLibCheck: true, moduleDetection: 'force' },
     ...{ target: 'ES2022', module: 'ES2022', moduleResolution: 'Bundler' },
   };
-  const files = [...blocks, ...examples.map((path) => [path, read(path)])];
+  const files = [...blocks, ...named, ...examples.map((path) => [path, read(path)])];
   project = await packedProject(
     { ...Object.fromEntries(files), 'tsconfig.json': JSON.stringify({ compilerOptions }) },
     LIBRARIES,
@@ -71,13 +71,15 @@ test(
     );
     expect(others).toEqual([]);
     const compiled = await node(project, require.resolve('typescript/bin/tsc'), '--listFiles');
-    expect(compiled.match(/\/blocks\//g)).toHaveLength(fences.filter(({ language }) => language === 'ts').length);
+    expect(compiled.match(/\/blocks\/.*\.md\./g)).toHaveLength(
+      fences.filter(({ language }) => language === 'ts').length,
+    );
   },
   PACKING_MS,
 );
 
-// The demo and the playground have suites of their own.
-test.each(filesIn('docs/examples', '.ts'))(
+// The demo, the playground and the worker have suites of their own.
+test.each(filesIn('docs/examples', '.ts').filter((path) => path !== WORKER))(
   '%s runs and prints something',
   async (path) => expect(await node(project, require.resolve('tsx/cli'), path)).toMatch(/\w/),
   PACKING_MS,
