@@ -121,3 +121,13 @@ describe('a refill', () => {
     expect(refill.rate).toBe(0);
   });
 });
+
+test.each([
+  ['no more than a bucket would give', 11, 2000],
+  ['more than that', 17, 1000],
+])('on a store, slots that come back early and are %s show a window of the right length', (_, remaining, lengthMs) => {
+  const previous = epochAt(100, 3, 2000);
+  const window = windowAfter(20, previous);
+  window.judgeSharedTrial(epochAt(1100, remaining, 3000), previous);
+  expect(window.lengthMs).toBe(lengthMs);
+});

@@ -134,13 +134,16 @@ export class QuotaWindow {
 
   /**
    * Judges a trial where another handler may have sent the calls before it. The window is shorter than it looks if one
-   * has begun, or slots have come back ahead of the reset, and the reset has moved by less than its length.
+   * has begun, or more slots have come back ahead of the reset than a bucket would give, and the reset has moved by less
+   * than its length.
    */
   judgeSharedTrial(reading: Reading, previous: Reading): void {
     const movedMs = reading.resetEpoch! - previous.resetEpoch!;
     const hasBegun = reading.remaining + 1 === this.size && movedMs > 0;
+    const bucketRefill = (this.size! * (reading.arrivedBy - previous.sentAt)) / this.lengthMs;
     const isEarly =
-      reading.remaining >= previous.remaining && reading.arrivedBy < previous.arrivedBy + previous.resetMs;
+      reading.remaining - previous.remaining > bucketRefill &&
+      reading.arrivedBy < previous.arrivedBy + previous.resetMs;
     const isLater = reading.sentAt - previous.arrivedBy > (this.lengthMs - ROUNDING_MS) / 2;
     if (this.isWorthATrial && isLater && (hasBegun || isEarly) && movedMs < this.lengthMs) this.isRoundedUp = true;
   }
