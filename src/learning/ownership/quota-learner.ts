@@ -1,7 +1,7 @@
 import type { Engine, Scope } from '../../engine/index.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import type { QuotaGuard } from '../quota/guard.js';
-import { Notes } from './notes.js';
+import { Notes } from '../sharing/notes.js';
 import { type Owners, ownersOf } from './owners.js';
 import { Pools } from './pools.js';
 import { Quotas, idOf } from './quotas.js';

@@ -6,7 +6,7 @@ import { Limit } from '../../limit/limit.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import { ROUNDING_MS, type Sample } from '../sample.js';
 import { Allowance, type OwnCount, type QuotaLoad } from './allowance.js';
-import { type QuotaSummary, SharedQuota } from './shared-quota.js';
+import { type QuotaSummary, SharedQuota } from '../sharing/shared-quota.js';
 
 /**
  * Holds the calls that spend one quota that the server reports. A call goes as soon as either of two reckonings finds

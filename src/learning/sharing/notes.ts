@@ -1,10 +1,10 @@
 import type { Scope, Sharing } from '../../engine/index.js';
 import { cleanQuota } from '../../signals/sanitise.js';
 import type { ReportedQuota } from '../../signals/types.js';
-import type { Owners } from './owners.js';
-import type { QuotaSummary } from '../quota/shared-quota.js';
-import { type Quotas, type OwnedQuota, type OwnedQuotas, idOf } from './quotas.js';
-import type { RouteQuotas } from './route-quotas.js';
+import type { Owners } from '../ownership/owners.js';
+import type { QuotaSummary } from './shared-quota.js';
+import { type Quotas, type OwnedQuota, type OwnedQuotas, idOf } from '../ownership/quotas.js';
+import type { RouteQuotas } from '../ownership/route-quotas.js';
 
 /** A note lasts this long, or for the longest window in it. */
 const SHORTEST_LIFE_MS = 600_000;

@@ -3,9 +3,9 @@ import { CALLS } from '../../limit/cost.js';
 import { Limit } from '../../limit/limit.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import { ROUNDING_MS, type Sample } from '../sample.js';
-import type { Allowance } from './allowance.js';
-import type { Reading } from './readings.js';
-import type { WindowSummary } from './window.js';
+import type { Allowance } from '../quota/allowance.js';
+import type { Reading } from '../quota/readings.js';
+import type { WindowSummary } from '../quota/window.js';
 
 /** By then the first calls of a burst have left a window that is a second shorter. */
 const TRIAL_MARGIN_MS = 150;
