@@ -66,6 +66,12 @@ test('the bundle of the HTTP handler has neither Riot code nor cross-fetch', asy
   expect(text).not.toContain('new XMLHttpRequest');
 });
 
+test("a store's part of learning comes with the store, and not with the handler", async () => {
+  const hasIt = async (source: string) => (await bundleForBrowser(source)).paths.some((path) => /sharing\//.test(path));
+  expect(await hasIt(`export { ThrottledHttpHandler } from '${PACKAGE}';`)).toBe(false);
+  expect(await hasIt(`export { tabStore } from '${PACKAGE}/browser';`)).toBe(true);
+});
+
 test('a provider brings no other with it, and the handler brings none', async () => {
   const { text } = await bundleForBrowser(`export { stripe } from '${PACKAGE}/providers';`);
   expect(text.match(/stripe|github|discord|slack|shopify|hubspot|airtable|max_tokens/g)).toEqual(text.match(/stripe/g));

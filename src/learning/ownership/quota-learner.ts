@@ -1,7 +1,7 @@
 import type { Engine, Scope } from '../../engine/index.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import type { QuotaGuard } from '../quota/guard.js';
-import { Notes } from '../sharing/notes.js';
+import type { Notes } from '../sharing/notes.js';
 import { type Owners, ownersOf } from './owners.js';
 import { Pools } from './pools.js';
 import { Quotas, idOf } from './quotas.js';
@@ -20,8 +20,9 @@ export class QuotaLearner {
     remember: (scope: Scope) => void,
   ) {
     this.quotas = new Quotas(engine, remember);
-    const notes = (this.notes = engine.sharing && new Notes(engine.sharing, this.quotas));
-    engine.sharing?.listen((note, scope, scopes) => {
+    const { sharing } = engine;
+    const notes = (this.notes = sharing && new sharing.learning.Notes(sharing, this.quotas));
+    sharing?.listen((note, scope, scopes) => {
       const owners = ownersOf(scopes);
       const isNews = notes!.hear(note, scope, this.routeOf(owners), owners);
       if (isNews) this.regroup(scope);

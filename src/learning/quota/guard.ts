@@ -6,7 +6,7 @@ import { Limit } from '../../limit/limit.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import { ROUNDING_MS, type Sample } from '../sample.js';
 import { Allowance, type OwnCount, type QuotaLoad } from './allowance.js';
-import { type QuotaSummary, SharedQuota } from '../sharing/shared-quota.js';
+import type { QuotaSummary, SharedQuota } from '../sharing/shared-quota.js';
 
 /**
  * Holds the calls that spend one quota that the server reports. A call goes as soon as either of two reckonings finds
@@ -38,7 +38,8 @@ export class QuotaGuard implements Guard {
     this.size = first.limit;
     this.part = first.of ?? CALLS;
     this.allowance = new Allowance(this.size, this.part);
-    this.shared = engine.sharing && new SharedQuota(scope, engine, engine.sharing, first, this.allowance);
+    const { sharing } = engine;
+    this.shared = sharing && new sharing.learning.SharedQuota(scope, engine, sharing, first, this.allowance);
   }
 
   /** Takes in what another handler has learned. */
