@@ -181,6 +181,13 @@ const sections = {
     table('Browser bundle, minified and gzipped, RxJS included', ['imports', 'KB'], rows);
   },
 
+  async file() {
+    const variants = [1, 100, 1000, 10_000].map((scopes) => ({ scopes }));
+    const results = await medians('file-store', 'calls', variants, 3);
+    const rows = results.map(({ ms }, at) => [figure(variants[at].scopes, 0), figure(ms, 0)]);
+    table('A file store', ['Live scopes', 'ms a call'], rows);
+  },
+
   redisCost: () => execFileSync(process.execPath, ['--import', 'tsx', here('redis-cost.ts')], { stdio: 'inherit' }),
 
   redis: () => execFileSync(process.execPath, ['--import', 'tsx', here('redis.ts')], { stdio: 'inherit' }),
