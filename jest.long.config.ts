@@ -1,0 +1,21 @@
+import type { Config } from 'jest';
+import all from './jest.config';
+
+export const LONG_SPECS = [
+  // These pack the package, or run other programs and servers in real time.
+  '{browser,e2e,package}/*',
+  'docs/docs',
+  'docs/guide/{batch,job-queue}',
+  'http/transport/{fetch,like-fetch}',
+  'stores/{conformance,processes,released,tabs/tab-store}',
+  // These make thousands of calls in virtual time.
+  '{jobs,riot}/pace',
+  'learning/{additions,bad-days}',
+  'providers/never-worse',
+  'stores/{handlers,properties}',
+].map((name) => `**/spec/${name}.spec.ts`);
+
+/** `npm run test:long`. */
+const config: Config = { ...all, testMatch: LONG_SPECS };
+
+export default config;

@@ -1,0 +1,8 @@
+import type { Config } from 'jest';
+import all from './jest.config';
+import { LONG_SPECS } from './jest.long.config';
+
+/** `npm test`: every spec that is not long. */
+const config: Config = { ...all, testMatch: ['**/*.spec.ts', ...LONG_SPECS.map((glob) => `!${glob}`)] };
+
+export default config;
