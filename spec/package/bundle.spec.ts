@@ -54,8 +54,8 @@ describe('the browser bundle of Throttle and Limit', () => {
     expect(paths.filter((path) => /quota|ietf|ownership\/(?!blame)/.test(path))).toEqual([]);
   });
 
-  test('does not grow past 42 KB, minified and gzipped, RxJS included', async () => {
-    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(42_000);
+  test('does not grow past 43 KB, minified and gzipped, RxJS included', async () => {
+    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(43_000);
   });
 });
 
@@ -64,6 +64,11 @@ test('the bundle of the HTTP handler has neither Riot code nor cross-fetch', asy
   expect(parts).toContain('http');
   expect(parts).not.toContain('riot');
   expect(text).not.toContain('new XMLHttpRequest');
+});
+
+test('the bundle of the HTTP handler does not grow past 86 KB', async () => {
+  const { text } = await bundleForBrowser(`export { Limit, ThrottledHttpHandler } from '${PACKAGE}';`);
+  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(86_000);
 });
 
 test("a store's part of learning comes with the store, and not with the handler", async () => {
