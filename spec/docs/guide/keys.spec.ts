@@ -37,6 +37,10 @@ describe('against a local server', () => {
 describe('with quotas of 1:2:4, in virtual time', () => {
   const SHARES = { a: 1, b: 2, c: 4 };
 
+  // Backoffs are shortened at random.
+  beforeEach(() => void jest.spyOn(Math, 'random').mockReturnValue(0.5));
+  afterEach(() => void jest.restoreAllMocks());
+
   async function run(calls: number, [count, windowMs]: number[], trouble?: (key: string, now: number) => Response) {
     const clock = new VirtualClock();
     const keyOf = ({ headers }: Request) => headers.get('authorization').replace('Bearer ', '');
