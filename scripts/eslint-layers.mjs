@@ -21,7 +21,7 @@ const LAYERS = {
   http: [...ENGINE, 'jobs/', 'signals/', 'learning/', 'throttle/controls.ts'],
   providers: ['limit/limit.ts', 'http/options.ts', 'signals/types.ts'],
   riot: [...ENGINE, 'jobs/', 'signals/', 'throttle/controls.ts', 'http/'],
-  stores: [...ENGINE, 'learning/sharing/index.ts'],
+  stores: [...ENGINE, 'learning/sharing/'],
   testing: ['support/checks.ts'],
 };
 const MAY_USE_NODE = ['stores/file/', 'stores/redis/', 'testing/'];

@@ -21,7 +21,7 @@ export class QuotaLearner {
   ) {
     this.quotas = new Quotas(engine, remember);
     const { sharing } = engine;
-    const notes = (this.notes = sharing && new sharing.learning.Notes(sharing, this.quotas));
+    const notes = (this.notes = sharing && new sharing.Notes(sharing, this.quotas));
     sharing?.listen((note, scope, scopes) => {
       const owners = ownersOf(scopes);
       const isNews = notes!.hear(note, scope, this.routeOf(owners), owners);

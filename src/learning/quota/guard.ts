@@ -39,7 +39,7 @@ export class QuotaGuard implements Guard {
     this.part = first.of ?? CALLS;
     this.allowance = new Allowance(this.size, this.part);
     const { sharing } = engine;
-    this.shared = sharing && new sharing.learning.SharedQuota(scope, engine, sharing, first, this.allowance);
+    this.shared = sharing && new sharing.SharedQuota(scope, engine, sharing, first, this.allowance);
   }
 
   /** Takes in what another handler has learned. */

@@ -22,6 +22,14 @@ interface Note {
   readonly presumed: readonly (readonly [group: string, owned: readonly NotedQuota[]])[];
 }
 
+// Declared here because the engine may not import learning.
+declare module '../../engine/index.js' {
+  interface Sharing {
+    /** The store brings this class, so that a bundle with no store is without it. */
+    readonly Notes: typeof Notes;
+  }
+}
+
 /** Tells the other handlers on a store which quotas a route spends, so that a new one need not send to find out. */
 export class Notes {
   /** Until then there is no note to take back. */

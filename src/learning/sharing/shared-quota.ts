@@ -13,6 +13,14 @@ const TRIAL_MARGIN_MS = 150;
 /** What one handler tells another of a quota. The names are part of the stored format. */
 export type QuotaSummary = WindowSummary & Readonly<Record<'refillRate' | 'mostLeft', number>>;
 
+// Declared here because the engine may not import learning.
+declare module '../../engine/index.js' {
+  interface Sharing {
+    /** The store brings this class, so that a bundle with no store is without it. */
+    readonly SharedQuota: typeof SharedQuota;
+  }
+}
+
 /** One quota as the store counts it for all handlers: a `Limit` of its size and window, corrected by every reading. */
 export class SharedQuota {
   /** Whether the calls of all handlers accounted for the latest reading. */

@@ -1,11 +1,13 @@
 import type { Reservation, Scope, SharedReading, Sharing } from '../../engine/index.js';
-import { SHARED_LEARNING } from '../../learning/sharing/index.js';
+import { Notes } from '../../learning/sharing/notes.js';
+import { SharedQuota } from '../../learning/sharing/shared-quota.js';
 import type { Limit } from '../../limit/limit.js';
 import { type Mirrors, sharedScopes } from './mirrors.js';
 
 /** Carries what the handler learns to the store, and the notes of other handlers back. */
 export class Findings implements Sharing {
-  readonly learning = SHARED_LEARNING;
+  readonly Notes = Notes;
+  readonly SharedQuota = SharedQuota;
   private hear: Parameters<Sharing['listen']>[0] | undefined;
 
   /** @param hasNews - Has the unsent news go at once. */
