@@ -26,15 +26,15 @@ describeWith('redis', 'the Lua script', () => {
     ...[1, 2, 3].map(
       (seed) => [`mixed calls, seed ${seed}`, () => randomRun(seed, { faults: seed > 1, calls: 160 })] as const,
     ),
-    ['a learned window', () => learnTogether(4, 'aligned', 'x-ratelimit')] as const,
-    ['a learned bucket', () => learnTogether(4, 'bucket', 'x-ratelimit')] as const,
+    ['a learned window', () => learnTogether(4, 'aligned', 'x-ratelimit', 280)] as const,
+    ['a learned bucket', () => learnTogether(4, 'bucket', 'x-ratelimit', 280)] as const,
   ])(
     'answers and stores as the TypeScript state machine does, with %s',
     async (_, run) => {
       const { client } = connection;
       const { world } = await run();
       const sha = await client.script('LOAD', luaScript('tonumber(ARGV[2])'));
-      expect(world.requests.length).toBeGreaterThan(150);
+      expect(world.requests.length).toBeGreaterThan(250);
 
       for (const { request, now, before, after, reply } of world.requests) {
         const keys = ['header', ...request.reports.flatMap(({ key, holder }) => [key, `${key}#${holder}`])];

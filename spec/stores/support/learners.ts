@@ -20,13 +20,13 @@ export const handlerIn = (world: World, fetch, options = {}) =>
     ...options,
   });
 
-/** 160 requests from handlers that were given no limit. A single one has no store. */
-export async function learnTogether(handlers: number, kind: Kind, headers: Style) {
+/** Requests from handlers that were given no limit. A single one has no store. */
+export async function learnTogether(handlers: number, kind: Kind, headers: Style, requests = 160) {
   const world = new World(1_700_000_000_337);
   const random = seeded(1);
   world.latency = () => Math.ceil(2 * random());
   const api = serverIn(world, kind, headers);
   const all = range(handlers).map(() => handlerIn(world, api, handlers === 1 ? { store: undefined } : {}));
-  await world.settle(all.flatMap((handler) => range(160 / handlers).map((id) => handler.get(`/items/${id}`))));
+  await world.settle(all.flatMap((handler) => range(requests / handlers).map((id) => handler.get(`/items/${id}`))));
   return { world, api };
 }
