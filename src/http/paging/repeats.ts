@@ -1,6 +1,4 @@
-import { sha256 } from '@noble/hashes/sha2';
-import { bytesToHex } from '@noble/hashes/utils';
-import { toUtf8 } from '../../support/utf8.js';
+import { digestOf } from '../../support/digest.js';
 import { toJsonText } from '../response/json.js';
 
 /** Tells whether pages by link or cursor move on. The link or cursor itself may stay the same, as in a scroll. */
@@ -16,7 +14,7 @@ export class Repeats {
 
   /** @param next - The page's own link or cursor to the next. */
   isRepeat(items: readonly unknown[], next: unknown): boolean {
-    const digest = bytesToHex(sha256(toUtf8(toJsonText([items, next]))));
+    const digest = digestOf(toJsonText([items, next]));
     return this.pages.size === this.pages.add(digest).size;
   }
 }
