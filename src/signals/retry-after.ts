@@ -18,6 +18,12 @@ export function readRetryAfter(fields: readonly Field[], now: number): number | 
   return waits.find((ms) => ms > 0) ?? waits[0];
 }
 
+/** The same without a limit's own time to retry, which may come with every response and so says nothing of this one. */
+export function readPlainRetryAfter(fields: readonly Field[], now: number): number | undefined {
+  const plainFields = fields.filter((field) => !field.certain);
+  return readRetryAfter(plainFields, now);
+}
+
 /** What a header such as `X-Should-Retry` says, whoever's prefix it has. */
 export function readShouldRetry(headers: HeaderSource): boolean | undefined {
   let answer: boolean | undefined;

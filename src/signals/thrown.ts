@@ -1,7 +1,7 @@
 import { isObject } from '../support/checks.js';
 import { parseWait } from './duration.js';
 import { type Field, readFields } from './fields.js';
-import { parseDate } from './time.js';
+import { dateOf } from './time.js';
 import { type Answer, type Verdict, judge } from './verdict.js';
 
 const MOST_OBJECTS = 32;
@@ -25,7 +25,7 @@ export interface Thrown {
 
 export function readThrown(error: unknown, epochNow: number): Thrown {
   const { status, headers, body } = answerIn(error);
-  const now = parseDate(headers.get('date') ?? '') ?? epochNow;
+  const now = dateOf(headers) ?? epochNow;
   const fields = readFields(headers);
   // Without a status, only a code or a message can show a refusal, as with a 400.
   const answer: Answer = { status: status ?? 400, headers, body, now };

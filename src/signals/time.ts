@@ -51,3 +51,8 @@ function zoneOffset(text: string): number | undefined {
   if (+hours > 23 || +minutes > 59) return undefined;
   return (sign === '-' ? -1 : 1) * (+hours * HOURS + +minutes * MINUTES);
 }
+
+/** When the server made a response, by its `Date` header. */
+export function dateOf(headers: { get(name: string): string | null | undefined }): number | undefined {
+  return parseDate(headers.get('date') ?? '');
+}

@@ -1,7 +1,7 @@
 import { type BodySignals, readBody } from './body.js';
 import { isErrorEnvelope } from './envelope.js';
 import type { Field, HeaderSource } from './fields.js';
-import { readRetryAfter, readShouldRetry } from './retry-after.js';
+import { readPlainRetryAfter, readRetryAfter, readShouldRetry } from './retry-after.js';
 import { defined } from './sanitise.js';
 import { readScope } from './scope.js';
 import type { Signals } from './types.js';
@@ -60,9 +60,7 @@ export function judge(
 ): Verdict {
   const { status, headers, now } = answer;
   const shouldRetry = status >= 400 ? (readShouldRetry(headers) ?? said.shouldRetry) : undefined;
-  // A limit's own time to retry may come with every response, so it is no evidence of a refusal.
-  const plainFields = status >= 400 ? fields.filter((field) => !field.certain) : [];
-  const wait = said.retryAfterMs ?? readRetryAfter(plainFields, now);
+  const wait = said.retryAfterMs ?? (status >= 400 ? readPlainRetryAfter(fields, now) : undefined);
   const retryAfterMs = (shouldRetry ? wait : said.retryAfterMs) || undefined;
   const unrefused = defined<Verdict>({ refused: false, retryAfterMs, shouldRetry });
   const isClientError = status >= 400 && status < 500;

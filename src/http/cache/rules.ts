@@ -1,7 +1,7 @@
 // What RFC 9111 says a private cache may keep and reuse.
 import type { HttpRequest } from '../messages.js';
 import { isSecretName } from '../auth/secrets.js';
-import { parseDate } from '../../signals/time.js';
+import { dateOf, parseDate } from '../../signals/time.js';
 import type { Entry } from './store.js';
 
 const DEFAULT_TTL_MS = 60_000;
@@ -87,7 +87,7 @@ function statedLifeOf(headers: Headers, rules: ReadonlyMap<string, string>): num
   const expires = headers.get('expires');
   if (expires === null) return Infinity;
   // An unreadable date, such as "0", means that it has expired.
-  return (parseDate(expires) ?? 0) - (parseDate(headers.get('date') ?? '') ?? Date.now());
+  return (parseDate(expires) ?? 0) - (dateOf(headers) ?? Date.now());
 }
 
 /** The directives of `Cache-Control`. Of two with one name, the first counts. */

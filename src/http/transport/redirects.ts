@@ -1,6 +1,6 @@
 import { readFields } from '../../signals/fields.js';
-import { readRetryAfter } from '../../signals/retry-after.js';
-import { parseDate } from '../../signals/time.js';
+import { readPlainRetryAfter } from '../../signals/retry-after.js';
+import { dateOf } from '../../signals/time.js';
 import { HttpError } from '../errors.js';
 import { describe } from '../response/failure.js';
 import type { Attempt } from '../attempt.js';
@@ -34,12 +34,7 @@ export function locationOf({ status, headers }: Response): string | undefined {
 
 /** The least time to wait before the next hop, as when a job is polled (RFC 9110, 10.2.3). */
 export function waitBeforeHop({ headers }: Reply, epochNow: number): number {
-  return (
-    readRetryAfter(
-      readFields(headers).filter(({ certain }) => !certain),
-      parseDate(headers.get('date') ?? '') ?? epochNow,
-    ) ?? 0
-  );
+  return readPlainRetryAfter(readFields(headers), dateOf(headers) ?? epochNow) ?? 0;
 }
 
 /** The request that follows a redirect, by the rules of the Fetch standard. */
