@@ -159,8 +159,7 @@ export class Tally implements Usage {
   private record(amount: number, at: number, arrivedBy = at): void {
     if (amount > 0) this.ledger.add(amount, at);
     else this.ledger.refund(-amount, at);
-    // A calendar's periods are fixed, so there the arrival itself counts, and not its distance from others.
-    for (const counter of this.checks) counter.stamped?.(amount, counter.limit.kind === 'calendar' ? arrivedBy : at);
+    for (const counter of this.checks) counter.stamped?.(amount, at, arrivedBy);
   }
 }
 

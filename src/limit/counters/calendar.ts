@@ -64,8 +64,9 @@ export class CalendarCounter implements Counter {
     }
   }
 
-  stamped(amount: number, at: number): void {
-    const epoch = at + this.epochOffset();
+  /** Periods are fixed, so the arrival itself counts, and not its distance from other arrivals. */
+  stamped(amount: number, _at: number, arrivedBy: number): void {
+    const epoch = arrivedBy + this.epochOffset();
     if (epoch >= this.end) {
       [this.start, this.end] = this.periodAround(epoch);
       this.spent = 0;

@@ -50,6 +50,10 @@ export interface Counter {
   /** Takes over the history when limits change. */
   inherit?(previous: readonly Counter[], now: number): void;
   started?(amount: number, now: number): void;
-  /** A negative amount takes back part of an earlier stamp. */
-  stamped?(amount: number, at: number): void;
+  /**
+   * A negative amount takes back part of an earlier stamp.
+   *
+   * @param arrivedBy - The latest moment at which the request can have arrived. The stamp, `at`, may be earlier.
+   */
+  stamped?(amount: number, at: number, arrivedBy: number): void;
 }
