@@ -43,6 +43,14 @@ async function refusals(workMs) {
   );
 }
 
+/** The CPU time of a trial at two sizes. */
+async function growth(name, unit, sizes, runs, title) {
+  const variants = sizes.map((size) => ({ [unit]: size }));
+  const results = await medians('scale', name, variants, runs);
+  const rows = results.map(({ ms }, at) => [figure(sizes[at], 0), figure(ms, 0), figure(ms / results[0].ms, 1)]);
+  table(title, [unit, 'CPU, ms', '× the smaller'], rows);
+}
+
 const sections = {
   unreached: () => compare('Time per call, limit not reached', 'unreached', 'µs', 11),
   queued: () => compare('CPU per call, 95% of calls queued', 'queued', 'µs', 3),
@@ -69,16 +77,7 @@ const sections = {
     table('Enqueue, cancel half, drain', ['calls', 'scopes', 'ms', '× the smaller', 'heap left, KB'], rows);
   },
 
-  async fair() {
-    const variants = [{ tenants: 5000 }, { tenants: 50_000 }];
-    const results = await medians('scale', 'fair', variants, 5);
-    const rows = results.map(({ ms }, at) => [
-      figure(variants[at].tenants, 0),
-      figure(ms, 0),
-      figure(ms / results[0].ms, 1),
-    ]);
-    table('Fair turns, ten calls for each tenant', ['Tenants', 'CPU, ms', '× the smaller'], rows);
-  },
+  fair: () => growth('fair', 'tenants', [5000, 50_000], 5, 'Fair turns, ten calls for each tenant'),
 
   async pipeline() {
     const sizes = [100_000, 1_000_000];
@@ -124,16 +123,7 @@ const sections = {
     table('A path for each call', ['calls', 'ms', '× the smaller', 'heap left, KB'], rows);
   },
 
-  async breaker() {
-    const variants = [{ origins: 1000 }, { origins: 10_000 }];
-    const results = await medians('scale', 'breaker', variants, 3);
-    const rows = results.map(({ ms }, at) => [
-      figure(variants[at].origins, 0),
-      figure(ms, 0),
-      figure(ms / results[0].ms, 1),
-    ]);
-    table('An open circuit for each origin', ['origins', 'CPU, ms', '× the smaller'], rows);
-  },
+  breaker: () => growth('breaker', 'origins', [1000, 10_000], 3, 'An open circuit for each origin'),
 
   learning: () => execFileSync(process.execPath, ['--import', 'tsx', here('learning.ts')], { stdio: 'inherit' }),
 

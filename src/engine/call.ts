@@ -141,8 +141,10 @@ export class Call implements Work, Waiter<Call>, RunOwner, WaitingCall, Impatien
     const isInLine = this.state === 'queued';
     if (isInLine) dispatcher.remove(this, this.lane);
     this.settings = { ...this.settings, priority };
-    if (isInLine) dispatcher.add(this, this.lane);
-    if (isInLine) this.services.notify('queued');
+    if (isInLine) {
+      dispatcher.add(this, this.lane);
+      this.services.notify('queued');
+    }
     return true;
   }
 

@@ -7,7 +7,7 @@ import { isIdempotent } from '../retry/methods.js';
 import { responseOf } from '../response/raw-response.js';
 import { RouteTable } from './routes.js';
 import { isForm, isPending, isStream, snapshot } from './body.js';
-import { joinCallOptions } from './call-options.js';
+import { hasCallOptions, joinCallOptions } from './call-options.js';
 import { type FetchOptions, splitFetchArguments } from './fetch-arguments.js';
 import { summaryOf } from './summary.js';
 import { type HeaderRecord, checkHeaderValue, toHeaderRecord, without } from './headers.js';
@@ -102,7 +102,7 @@ export class RequestBuilder {
     const isOwn = url.origin === base?.origin;
     const path = pathBelow(base, url);
     const ownHeaders = isOwn ? this.ownHeaders(body) : {};
-    const asks = Boolean(options.callOptions ?? options.provider?.callOptions);
+    const asks = hasCallOptions(options);
     const [call, usersScope] =
       asks && !isPending(body)
         ? joinCallOptions(own, summaryOf({ ...content, ownHeaders }), options)
@@ -176,9 +176,9 @@ export class RequestBuilder {
 
   /** A hop with the scopes and the cost that `callOptions` give it. Its tenant stays, so that its credential does. */
   reconsidered(hop: HttpRequest): HttpRequest {
+    if (!hasCallOptions(this.#options)) return hop;
     // A provider knows only its own API.
     const options = hop.url.origin === hop.firstOrigin ? this.#options : { ...this.#options, provider: undefined };
-    if (!(this.#options.callOptions ?? this.#options.provider?.callOptions)) return hop;
     const [{ scope, cost }] = joinCallOptions(hop.own, summaryOf(hop), options);
     const { scopes, amounts } = toSettings({ scope, cost });
     const isCostEstimated = cost !== undefined && hop.own.cost === undefined;

@@ -6,6 +6,10 @@ import type { HttpOptions, RequestSummary } from '../options.js';
 import { defined } from '../../signals/sanitise.js';
 import { HTTP_CALL_OPTIONS, type HttpCallOptions } from './options.js';
 
+export function hasCallOptions({ callOptions, provider }: HttpOptions): boolean {
+  return Boolean(callOptions ?? provider?.callOptions);
+}
+
 /**
  * A call's own options win over those of `callOptions`, and both over the provider's. The provider's scopes and parts
  * of the cost stay all the same, since they are facts about the API which a tenant's scope or a weight does not change.

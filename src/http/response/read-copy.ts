@@ -23,15 +23,11 @@ export async function readCopy(attempt: Attempt, reply: Reply, mostBytes: number
   const { headers, response } = reply;
   const type = headers.get('content-type') ?? '';
   const length = Number(headers.get('content-length'));
-  const maxBytes = hasReaders || request.actualCost ? mostBytes : Math.min(mostBytes, LONGEST_ENVELOPE_BYTES);
+  const isWanted = hasReaders || Boolean(request.actualCost);
+  const maxBytes = isWanted ? mostBytes : Math.min(mostBytes, LONGEST_ENVELOPE_BYTES);
   if (!JSON_TYPE.test(type) || length > maxBytes || typeof response?.clone !== 'function') return;
 
-  const copy = peek(
-    response,
-    maxBytes,
-    attempt,
-    hasReaders || request.actualCost ? LONGEST_COPY_MS : ENVELOPE_GRACE_MS,
-  );
+  const copy = peek(response, maxBytes, attempt, isWanted ? LONGEST_COPY_MS : ENVELOPE_GRACE_MS);
   const isInTime =
     length <= LONGEST_ENVELOPE_BYTES &&
     (await firstValueFrom(race(from(copy), timerAt(engine.clock.now() + ENVELOPE_GRACE_MS, engine.clock))));
