@@ -116,9 +116,9 @@ export interface HttpOptions extends ClientOptions {
    * Credentials, attached when the slot fires and sent only to the base URL's origin. A browser follows redirects
    * itself, and then drops only `Authorization`.
    *
-   * A function gives a credential for each scope that calls name first, with its own token and renewal. It is asked again
-   * after a login has failed or a fixed key has met a 401, and once a tenant has been idle for ten minutes. A call without a scope then rejects,
-   * unless it has `auth: false`.
+   * A function gives a credential for each tenant, which is the scope that a call names first. Each has its own token and
+   * renewal. The function is asked again after a login has failed or a fixed key has met a 401, and once a tenant has been
+   * idle for ten minutes. With a function, a call without a scope rejects, unless it has `auth: false`.
    *
    * @example
    * ```ts

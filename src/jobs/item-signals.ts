@@ -8,7 +8,7 @@ const MOST_FINISHED = 1024;
 export interface Item {
   readonly input: unknown;
   readonly context: StageContext;
-  /** Notes work that the stage does for it, until the function that it returns is called. */
+  /** Marks the item as being worked on, until the returned function is called. */
   begin(): () => void;
 }
 

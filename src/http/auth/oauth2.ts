@@ -18,13 +18,13 @@ const OTHER_SCHEME = /^(?:dpop|mac|pop|hawk|httpsig)$/i;
 
 /** What has become of a refresh token. */
 export interface Grant {
-  /** The one that the user has: given, or saved by `onRefreshToken`. */
+  /** The refresh token that the user has: given, or saved by `onRefreshToken`. */
   known?: string | undefined;
-  /** The one that the server expects. */
+  /** The refresh token that the server expects. */
   current?: string | undefined;
   /** A refresh token that was refused once is dead, and servers may take its reuse for theft. */
   finalError?: Error | undefined;
-  /** Is told when one of those has changed. */
+  /** Called when any field above has changed. */
   readonly changed?: () => void;
 }
 

@@ -9,10 +9,10 @@ const MEMORY_MS = 600_000;
 /** How soon to look again whether a tenant whose login is under way can be forgotten. */
 const BUSY_MS = 1000;
 
-/** One tenant's credential, as the guard of a scope that all its calls pass. It is asked for when the first has to wait. */
+/** One tenant's credential, as the guard of a scope that all its calls pass. The first call causes it to be fetched. */
 export class Tenant implements Guard {
   readonly reason = 'login';
-  /** The latest. It stays while another is asked for, since attempts that have passed the guard need it. */
+  /** Kept while a new one is asked for, since attempts that have passed the guard still need a credential. */
   authenticator: Authenticator | undefined;
   /** Whether the server has rejected a credential that cannot be renewed. */
   isRejected = false;

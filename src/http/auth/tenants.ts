@@ -12,7 +12,7 @@ import { Tenant } from './tenant.js';
 export class Tenants implements Credentials {
   /** Each is forgotten with its scope. */
   private readonly tenants = new WeakMap<Scope, Tenant>();
-  /** What would be lost with a tenant: a refresh token that the user has not saved, or that one is dead. */
+  /** Grants that have to outlive their tenant: the refresh token is one that the user has not saved, or it is dead. */
   private readonly grants = new Map<string, Grant>();
   private readonly serials = new WeakMap<Authenticator, number>();
   private made = 0;

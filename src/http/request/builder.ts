@@ -115,7 +115,7 @@ export class RequestBuilder {
     const isCallersDeadline = content.parse === 'stream' && own.signal && options.timeout === undefined;
     const settings = {
       ...toSettings(call, REQUEST_OPTIONS),
-      // A provider's scopes are no tenants.
+      // A provider's scopes are not tenants.
       tenant: usersScope === undefined ? undefined : toScopeKeys(usersScope)[0],
       timeout: call.timeout ?? (isCallersDeadline ? Infinity : this.timeout),
       label: call.label ?? `${method} ${path}`,
@@ -174,7 +174,7 @@ export class RequestBuilder {
     };
   }
 
-  /** A hop with the scopes and the cost that `callOptions` give it. Its tenant stays, so that its credential does. */
+  /** A hop with the scopes and the cost that `callOptions` give it. The tenant stays, and so the credential does too. */
   reconsidered(hop: HttpRequest): HttpRequest {
     if (!hasCallOptions(this.#options)) return hop;
     // A provider knows only its own API.

@@ -9,9 +9,9 @@ export class Bench {
   private runs: Run[] = [];
 
   /**
-   * Once no other call is ready at `probeAt`, they line up again in their old places, one after another.
+   * If no other call is ready at `probeAt`, the benched calls line up again in their old places, one after another.
    *
-   * @returns When `run`, which has yet to be queued again, should do so.
+   * @returns When `run` should line up again.
    */
   add(run: Run, probeAt: number): number {
     const others = this.runs.filter(({ id, future }) => id !== run.id && !future.isDone()).slice(1 - SEATS);

@@ -31,7 +31,7 @@ export class Link implements StoreLink, Speaker {
   private output!: Subscriber<Reservation>;
   /** Resolved once nothing is left to report, or the store has failed. */
   private flushes: (() => void)[] = [];
-  /** That of the latest request. */
+  /** The number of the latest request to the store. */
   private serial = 0;
   /** The request that carries the latest news which protects others, until the store has answered it. */
   private owedSerial = 0;

@@ -17,8 +17,8 @@ export function emptyTally(now: number): TallyState {
 }
 
 /**
- * A request only passes by a tally for which nobody has a limit and it has no news. It heeds the pause and reads the note,
- * and nothing is counted or written.
+ * Opens a tally for reading only, if nobody has a limit on it and the report brings no pause or note. The stored pause
+ * and note still apply, but nothing is counted or written.
  */
 export function passBy(state: TallyState, report: Report, request: StoreRequest, now: number): Book | undefined {
   if (report.rules.length > 0 || report.pauseMs > 0 || report.note || state.meters.length > 0) return undefined;
