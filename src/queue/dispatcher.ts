@@ -13,8 +13,8 @@ interface Turn<W extends Waiter<W>> extends FairRank, HeapItem {
   readonly head: W;
   wakeAt: number;
   places: readonly Place<W>[];
-  /** Whether it is parked only because another lane was ahead of it at its blocker. */
-  isBehind: boolean;
+  /** The value of `reorderings` when it was parked. */
+  parkedAfter: number;
   /** The gate that it last had to wait for. */
   blocker: Gate | undefined;
   /** Until when it also keeps a place at gates that are not its blocker, and for how long it will the next time. */
@@ -55,6 +55,8 @@ export class Dispatcher<W extends Waiter<W>> {
   /** Which lane took the last slot of each scope that has limits. */
   private readonly lastTakers = new WeakMap<Gate, Lane<W>>();
   private hasWallClockWait = false;
+  /** How often fair turns have moved a tenant's round, and so its place in every line at once. */
+  private reorderings = 0;
 
   /** @param fairness - Set if tenants take turns. */
   constructor(
@@ -89,12 +91,14 @@ export class Dispatcher<W extends Waiter<W>> {
   take(call: W, lane: Lane<W>): void {
     for (const gate of lane.gates) if (gate.spanMs > 0 && gate.role !== 'all') this.lastTakers.set(gate, lane);
     this.fairness?.reserve(call, lane.gates);
+    if (this.fairness) this.reorderings++;
     this.remove(call, lane);
   }
 
   /** A call that has taken its slot starts, or gives the slot back. */
   settle(call: W, lane: Lane<W>, hasStarted: boolean): void {
     this.fairness?.settle(call, lane.gates, hasStarted);
+    if (this.fairness && !hasStarted) this.reorderings++;
   }
 
   /** Something has changed at `gate`. */
@@ -148,15 +152,17 @@ export class Dispatcher<W extends Waiter<W>> {
     if (turn.wakeAt < Infinity) this.sleeping.add(turn);
     blocker.awaited(now);
     this.listener.parked(blocker);
-    if (!this.fairness) return;
-    turn.isBehind = this.isBehind(turn, blocker);
-    this.wakeIfPromoted(blocker);
+    turn.parkedAfter = this.reorderings;
+    for (const { gate } of turn.places) this.wakeIfReordered(gate);
   }
 
-  /** Rounds move on, so under fair turns a lane can have become the first at its gate without hearing of it. */
-  private wakeIfPromoted(gate: Gate): void {
+  /**
+   * Only the first in a line hears the gate's news. If the order has changed since that turn was parked, it may not have
+   * been the first all along, so it has to look again.
+   */
+  private wakeIfReordered(gate: Gate): void {
     const { turn } = this.lines.get(gate)!.first!;
-    if (turn.isBehind && turn.blocker === gate) this.wakeTurn(turn);
+    if (turn.parkedAfter < this.reorderings) this.wakeTurn(turn);
   }
 
   /**
@@ -202,7 +208,7 @@ export class Dispatcher<W extends Waiter<W>> {
     line.remove(place);
     if (!line.first) this.lines.delete(place.gate);
     else if (wasFirst) this.wakeTurn(line.first.turn);
-    else if (this.fairness) this.wakeIfPromoted(place.gate);
+    else this.wakeIfReordered(place.gate);
   }
 
   private wakeTurn(turn: Turn<W>): void {
@@ -224,7 +230,7 @@ export class Dispatcher<W extends Waiter<W>> {
     const reservationMs = FIRST_RESERVATION_MS / 2;
     // prettier-ignore
     const turn = {
-      lane, head, id, priority, party, heapIndex: -1, wakeAt: Infinity, places: [], isBehind: false, blocker: undefined,
+      lane, head, id, priority, party, heapIndex: -1, wakeAt: Infinity, places: [], parkedAfter: 0, blocker: undefined,
       reservesUntil: -Infinity, reservationMs,
     };
     this.turns.set(lane, turn);
