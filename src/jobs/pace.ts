@@ -18,7 +18,8 @@ export interface PaceHost {
 export class Pace {
   /** Calls and reads under way. */
   active = 0;
-  private waiting = 0;
+  /** The stage's calls that are still in a queue. */
+  waiting = 0;
   /** How many results the stage tries to have in stock. */
   private stock = LOOKAHEAD;
   /** Whether a full stock has held the stage back since it last ran dry. */

@@ -18,7 +18,7 @@ export interface PipelineFailure {
 export interface PipelineOptions {
   /**
    * Hears of each failure, and the pipeline goes on unless this throws or rejects. By default the first failure stops it.
-   * A failure of the source, or a closed handler, always does.
+   * A failure of the source always does. So does a closed handler, once the calls in flight have given their results.
    */
   onError?: (failure: PipelineFailure) => unknown;
   /**

@@ -1,8 +1,9 @@
 import { CancellationError } from '../future/errors.js';
 import { isThenable } from '../support/thenable.js';
 import { follow, unfollow } from '../support/abort-signals.js';
+import { causesOf } from '../support/causes.js';
 import { ItemSignals } from './item-signals.js';
-import type { PipelineOptions } from './pipeline-options.js';
+import type { PipelineFailure, PipelineOptions } from './pipeline-options.js';
 import { type Cursor, DONE, serially } from './results.js';
 import { type StageFunction, StageRun } from './stage.js';
 
@@ -13,6 +14,8 @@ export class PipelineRun<T> implements Cursor<T> {
   private readonly signals = new ItemSignals();
   private state: 'new' | 'running' | 'ended' = 'new';
   private failure: { error: unknown } | undefined;
+  /** Set once a stage has met a closed handler. No result can pass that stage, but those beyond it are seen through. */
+  private closing: { readonly error: unknown; readonly index: number } | undefined;
   private taken = 0;
   /** In the middle of a step, the stages can look idle although one has an input in hand. */
   private isAdvancing = false;
@@ -33,7 +36,7 @@ export class PipelineRun<T> implements Cursor<T> {
           taken: () => this.taken,
           itemOf: (input, stage) => this.signals.itemOf(input, stage),
           changed: () => (this.advance(), notify()),
-          failed: (error, input) => this.failed(error, input, index - 1),
+          failed: (error, input) => this.failed(error, input, index),
         }),
     );
   }
@@ -46,9 +49,10 @@ export class PipelineRun<T> implements Cursor<T> {
     if (this.options.signal?.aborted) throw (this.failure ?? { error: this.options.signal.reason }).error;
     if (results.size > 0) return (this.taken++, { value: results.shift() as T });
     if (this.failure) throw this.failure.error;
-    if (this.isAdvancing || this.reports > 0 || !this.stages.every((stage) => stage.isIdle)) return undefined;
+    if (this.isAdvancing || this.reports > 0 || !this.isFinished) return undefined;
     // The items' signals stay as they are, since a result such as a Response may still be read through one.
     this.end();
+    if (this.closing) throw this.closing.error;
     return DONE;
   }
 
@@ -62,6 +66,11 @@ export class PipelineRun<T> implements Cursor<T> {
     this.failure ??= { error };
     this.close();
     this.notify();
+  }
+
+  private get isFinished(): boolean {
+    const first = this.closing?.index ?? 0;
+    return this.stages.every((stage, index) => (index < first ? !stage.hasRunningCall : stage.isIdle));
   }
 
   private start(): void {
@@ -82,20 +91,29 @@ export class PipelineRun<T> implements Cursor<T> {
   private readonly advance = serially(() => {
     const { stages, works } = this;
     this.isAdvancing = true;
-    for (let index = stages.length - 1; index >= 0;) {
-      if (stages[index]!.step(stages[index - 1]?.results, works[index]!))
-        index = Math.min(index + 1, stages.length - 1);
+    for (let index = stages.length - 1; index >= (this.closing?.index ?? 0);) {
+      const inputs = index === this.closing?.index ? undefined : stages[index - 1]?.results;
+      if (stages[index]!.step(inputs, works[index]!)) index = Math.min(index + 1, stages.length - 1);
       else index--;
     }
     this.isAdvancing = false;
   });
 
-  private failed(error: unknown, input: unknown, stage: number): void {
-    const { onError } = this.options;
-    // After close() every call would fail, so going on would only use up the source.
-    if (!onError || stage < 0 || (error as Error | undefined)?.name === 'ClosedError') return this.abort(error);
+  private failed(error: unknown, input: unknown, index: number): boolean {
+    const onError = index > 0 ? this.options.onError : undefined;
+    // After close() every call would fail, so going on would only use up the source. An SDK wraps the error in its own.
+    if (isClosedError(error) || (!onError && causesOf(error).some(isClosedError))) {
+      this.closing = { error: this.closing?.error ?? error, index: Math.max(index, this.closing?.index ?? 0) };
+      return false;
+    }
+    if (onError) this.report(onError, { error, input, stage: index - 1 });
+    else if (!this.closing) this.abort(error);
+    return true;
+  }
+
+  private report(onError: (failure: PipelineFailure) => unknown, failure: PipelineFailure): void {
     try {
-      const report: unknown = onError({ error, input, stage });
+      const report = onError(failure);
       if (!isThenable(report)) return;
       this.reports++;
       report.then(
@@ -106,4 +124,8 @@ export class PipelineRun<T> implements Cursor<T> {
       this.abort(thrown);
     }
   }
+}
+
+function isClosedError(error: unknown): boolean {
+  return (error as Error | undefined)?.name === 'ClosedError';
 }

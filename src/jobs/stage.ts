@@ -1,4 +1,4 @@
-import { type Observable, type Subscription, isObservable } from 'rxjs';
+import { type Observable, Subject, type Subscription, filter, isObservable, takeUntil } from 'rxjs';
 import { isThenable } from '../support/thenable.js';
 import { isObject } from '../support/checks.js';
 import { Fifo } from '../support/collections/fifo.js';
@@ -6,7 +6,7 @@ import { cursorOf } from './cursors.js';
 import type { Item } from './item-signals.js';
 import type { StageContext } from './pipeline-options.js';
 import { Pace, type PaceHost } from './pace.js';
-import type { Cursor } from './results.js';
+import { type Cursor, DONE } from './results.js';
 
 /** An iterable that a stage returned, part read. */
 interface Feed {
@@ -24,7 +24,8 @@ export type StageFunction = (input: unknown, context: StageContext) => unknown;
 
 export interface StageHost extends PaceHost {
   itemOf(input: unknown, stage: object): Item;
-  failed(error: unknown, input: unknown): void;
+  /** Returns whether the rest of that input's work should go on. */
+  failed(error: unknown, input: unknown): boolean;
 }
 
 /** One stage of one run of a pipeline: it turns what the stage's function returns into results. */
@@ -36,6 +37,11 @@ export class StageRun {
   /** A synchronous iterable, which may make a call for each item. It is read out before another input is taken. */
   private list: Feed | undefined;
   private readonly subscriptions = new Set<Subscription>();
+  /** The promises and Futures among the work under way. */
+  private calls = 0;
+  /** Items whose iterables and Observables are read no further. */
+  private readonly givenUp = new WeakSet<Item>();
+  private readonly givenUp$ = new Subject<Item>();
   private stopped = false;
 
   constructor(private readonly host: StageHost) {
@@ -44,6 +50,10 @@ export class StageRun {
 
   get isIdle(): boolean {
     return this.pace.active + this.feeds.size + this.results.size === 0;
+  }
+
+  get hasRunningCall(): boolean {
+    return this.calls > this.pace.waiting;
   }
 
   /** Takes one step if there is room for it, and returns whether it did. Work that is begun goes before new inputs. */
@@ -67,7 +77,7 @@ export class StageRun {
       else if (Array.isArray(returned) && returned.some(isThenable))
         for (const value of returned) this.keep(value, item);
       else if (Symbol.asyncIterator in returned || Symbol.iterator in returned) this.open(returned as never, item);
-      else if (isObservable(returned)) this.watch(returned, item, (value) => this.emitted(value, item));
+      else if (isObservable(returned)) this.follow(returned, item);
       else this.keep(returned, item);
     } catch (error) {
       this.fail(error, item);
@@ -95,7 +105,9 @@ export class StageRun {
     this.feeds.delete(feed);
     feed.hasNews = false;
     try {
-      const next = this.pace.watching(() => feed.cursor.take());
+      const isGivenUp = this.givenUp.has(feed.item);
+      if (isGivenUp) feed.cursor.close();
+      const next = isGivenUp ? DONE : this.pace.watching(() => feed.cursor.take());
       if (!next?.done) {
         if (this.stopped) feed.cursor.close();
         else this.feeds.add(feed);
@@ -121,9 +133,12 @@ export class StageRun {
     this.host.changed();
   }
 
-  private emitted(result: unknown, item: Item): void {
-    this.keep(result, item);
-    this.host.changed();
+  private follow(results$: Observable<unknown>, item: Item): void {
+    const untilGivenUp = takeUntil(this.givenUp$.pipe(filter((other) => other === item)));
+    this.watch(untilGivenUp(results$), item, (result) => {
+      this.keep(result, item);
+      this.host.changed();
+    });
   }
 
   /** Takes one call, or one plain value. */
@@ -135,7 +150,7 @@ export class StageRun {
       this.results.push(value);
     };
     if (isObservable(result)) return this.watch(result, item, arrived);
-    const end = this.begin(item);
+    const end = this.begin(item, true);
     const finish = (): void => (end(), this.host.changed());
     Promise.resolve(result).then(
       (value) => (arrived(value), finish()),
@@ -150,18 +165,24 @@ export class StageRun {
     const subscription = this.pace.watching(() => source.subscribe({ next, error, complete: finish }));
     if (this.stopped) subscription.unsubscribe();
     if (subscription.closed) return;
-    end = this.begin(item);
+    end = this.begin(item, isThenable(source));
     this.subscriptions.add(subscription);
     subscription.add(() => this.subscriptions.delete(subscription));
   }
 
-  private begin(item: Item): () => void {
+  private begin(item: Item, isCall: boolean): () => void {
     const ends = [this.pace.begin(), item.begin()];
-    return () => ends.forEach((end) => end());
+    if (isCall) this.calls++;
+    return () => {
+      if (isCall) this.calls--;
+      for (const end of ends) end();
+    };
   }
 
   private fail(error: unknown, item: Item): void {
-    if (!this.stopped) this.host.failed(error, item.input);
+    if (this.stopped || this.host.failed(error, item.input)) return;
+    this.givenUp.add(item);
+    this.givenUp$.next(item);
   }
 }
 

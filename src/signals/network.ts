@@ -1,15 +1,8 @@
+import { causesOf } from '../support/causes.js';
 import { isObject } from '../support/checks.js';
 
-const MOST_CAUSES = 6;
 /** The name was not resolved, or no connection was made. */
 const UNSENT_CODE = /^(?:ECONNREFUSED|EAI_AGAIN|ENOTFOUND|UND_ERR_CONNECT_TIMEOUT|ConnectionRefused)$/;
-
-/** The error, its cause, the cause of that and so on. */
-export function causesOf(error: unknown): Record<string, unknown>[] {
-  const causes = [];
-  for (let cause = error; isObject(cause) && causes.length < MOST_CAUSES; cause = cause.cause) causes.push(cause);
-  return causes;
-}
 
 /** Whether the request cannot have reached the server, so that it is safe to repeat whatever it does. */
 export function neverLeft(error: unknown): boolean {

@@ -1,5 +1,5 @@
 import { isObject } from '../../support/checks.js';
-import { causesOf } from '../../signals/network.js';
+import { causesOf } from '../../support/causes.js';
 import { readThrown } from '../../signals/thrown.js';
 import { waitOf } from '../../signals/verdict.js';
 import { isTransient, isTransientStatus } from '../retry/transient.js';

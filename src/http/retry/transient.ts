@@ -1,5 +1,5 @@
 import { CancellationError } from '../../future/errors.js';
-import { causesOf } from '../../signals/network.js';
+import { causesOf } from '../../support/causes.js';
 import { AuthError, CircuitOpenError, HttpError } from '../errors.js';
 
 /** 520 to 524 are Cloudflare's forms of 502 and 504, and 529 is an overloaded server. */
