@@ -75,7 +75,7 @@ export interface Reply {
   readonly status: number;
   readonly headers: Headers;
   /** Absent from the cache's replies. */
-  readonly response?: Response;
+  response?: Response;
   /** Knows the credentials that the request carried. */
   readonly redactor: () => Redactor;
   body: unknown;

@@ -92,6 +92,19 @@ describe('api.fetch', () => {
     expect(received[1].headers.authorization).toBe('token sdk-token');
   }, 60_000);
 
+  test('can be aborted or cancelled at any moment, and then neither crashes, hangs nor keeps a connection', async () => {
+    expect(await runProgram('spec/http/programs/aborts.mts')).toEqual({ plays: 408, faults: [], open: [] });
+  }, 60_000);
+
+  test('keeps the fields that a transport has added, and its headers stay immutable', async () => {
+    const { url } = await serve(() => ({ id: 1 }));
+    const transport = async (...args: Parameters<typeof fetch>) => Object.assign(await fetch(...args), { isHit: true });
+    const response = await new ThrottledHttpHandler({ fetch: transport }).fetch(url);
+    expect(response).toMatchObject({ isHit: true, ok: true, statusText: 'OK', bodyUsed: false });
+    expect(() => response.headers.set('a', 'b')).toThrow('immutable');
+    expect(await response.clone().json()).toEqual(await response.json());
+  });
+
   test("outlasts the garbage collector's visits", async () => {
     const { url } = await serve((_, response) => void response.writeHead(404).end('body'));
     const result = await runProgram('spec/http/programs/collected.mts', [url], ['--expose-gc']);

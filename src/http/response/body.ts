@@ -53,7 +53,8 @@ export function release(stream: unknown): void {
   (stream as Partial<NodeStream> | undefined)?.destroy?.();
 }
 
-async function collect(
+/** Joins chunks until they end, or are longer than `limit`. */
+export async function collect(
   read: () => Promise<{ done?: boolean; value?: Uint8Array }>,
   cancel: () => void,
   limit: number,

@@ -1,29 +1,34 @@
 import { timerAt } from '../../support/clock.js';
-import { keepAlive } from '../../support/keep-alive.js';
 import { type Attempt, untilAborted } from '../attempt.js';
-import { type NodeStream, isNodeStream, readBytes } from './body.js';
+import { type BodyReader, type NodeStream, collect, isNodeStream, readBytes } from './body.js';
+import { Relay } from './relay.js';
 
 /** How long a failure's body may keep other calls, or the caller of `api.fetch`, waiting for what it says. */
 export const LONGEST_PEEK_MS = 1000;
 
-/** The start of a body, if it comes soon. The response keeps all of it for the caller. */
-export function peek(
-  response: Response,
-  limit: number,
-  attempt: Attempt,
-  withinMs = LONGEST_PEEK_MS,
-): Promise<Uint8Array | undefined> {
-  return readWithin(copyOf(response), limit, attempt, withinMs);
+/** A body that is being looked into. */
+export interface Peek {
+  /** What the caller gets in place of the response. It has all of the body. */
+  readonly response: Response;
+  /** The start of the body, if it comes soon. */
+  readonly bytes: Promise<Uint8Array | undefined>;
+}
+
+export function peek(response: Response, limit: number, attempt: Attempt, withinMs = LONGEST_PEEK_MS): Peek {
+  if (!Relay.accepts(response))
+    return { response, bytes: readWithin(readBytes(copyOf(response), limit), attempt, withinMs) };
+  const relay = new Relay(response, attempt.request.settings.signal);
+  const stop = (): void => relay.stopReadingAlong();
+  const reader = { bytes: collect(() => relay.readAlong(), stop, limit), cancel: stop };
+  return { response: relay.response, bytes: readWithin(reader, attempt, withinMs) };
 }
 
 /** The status is the news, so a body that breaks off or does not end in time is only missing. */
 export async function readWithin(
-  response: Response,
-  limit: number,
+  reader: BodyReader,
   { run, engine: { clock } }: Attempt,
   withinMs: number,
 ): Promise<Uint8Array | undefined> {
-  const reader = readBytes(response, limit);
   let giveUp!: () => void;
   const timer = timerAt(clock.now() + withinMs, clock).subscribe(() => giveUp());
   try {
@@ -35,11 +40,10 @@ export async function readWithin(
   }
 }
 
+/** For a response whose body is no web stream. */
 function copyOf(response: Response): Response {
   const source: unknown = response.body;
   const copy = response.clone();
-  // Some versions of Node cancel a response's body when its clone is collected.
-  keepAlive(response, copy);
   if (!isNodeStream(source)) return copy;
 
   // node-fetch pipes the body into two new streams, which hear nothing of its errors and have no listener for theirs.

@@ -14,7 +14,7 @@ const LONGEST_ENVELOPE_BYTES = 4096;
 
 /**
  * Parses a copy of a JSON success, which may be a refusal, and which `actualCost` and readers may want. The caller of
- * `api.fetch` reads the original.
+ * `api.fetch` still gets all of it.
  *
  * @param hasReaders - Whether any of the user's readers may want the body.
  */
@@ -28,10 +28,11 @@ export async function readCopy(attempt: Attempt, reply: Reply, mostBytes: number
   if (!JSON_TYPE.test(type) || length > maxBytes || typeof response?.clone !== 'function') return;
 
   const copy = peek(response, maxBytes, attempt, isWanted ? LONGEST_COPY_MS : ENVELOPE_GRACE_MS);
+  reply.response = copy.response;
   const isInTime =
     length <= LONGEST_ENVELOPE_BYTES &&
-    (await firstValueFrom(race(from(copy), timerAt(engine.clock.now() + ENVELOPE_GRACE_MS, engine.clock))));
+    (await firstValueFrom(race(from(copy.bytes), timerAt(engine.clock.now() + ENVELOPE_GRACE_MS, engine.clock))));
   if (!isInTime && !run.future.isDone()) deliver(attempt, reply);
-  const bytes = await copy;
+  const bytes = await copy.bytes;
   if (bytes && bytes.length <= maxBytes) reply.body = jsonOrText(toText(bytes, type), request.parseJson);
 }

@@ -8,7 +8,7 @@ import type { Reply } from '../messages.js';
 import { isPending } from '../request/body.js';
 import { guardedUpload } from '../request/upload.js';
 import { httpUrl } from '../request/url.js';
-import { discard, toText } from '../response/body.js';
+import { discard, readBytes, toText } from '../response/body.js';
 import { redactorOf } from '../auth/secrets.js';
 import type { Sender } from './transport.js';
 
@@ -75,12 +75,13 @@ async function withFailureBody(attempt: Attempt, reply: Reply, response: Respons
   const { request } = attempt;
   const redactor = reply.redactor();
   const isUrgent = attempt.onFailing?.(reply) ?? false;
-  const bytes = await (request.parse === 'stream'
-    ? peek(response, LONGEST_FAILURE_BYTES, attempt)
-    : readWithin(response, LONGEST_FAILURE_BYTES, attempt, isUrgent ? LONGEST_PEEK_MS : Infinity));
+  const copy = request.parse === 'stream' ? peek(response, LONGEST_FAILURE_BYTES, attempt) : undefined;
+  const bytes = await (copy?.bytes ??
+    readWithin(readBytes(response, LONGEST_FAILURE_BYTES), attempt, isUrgent ? LONGEST_PEEK_MS : Infinity));
   const text =
     bytes && redactor.text(toText(bytes.subarray(0, LONGEST_FAILURE_BYTES), reply.headers.get('content-type') ?? ''));
-  return { ...reply, headers: redactor.headers(reply.headers), text, body: text ? redactor.body(text) : undefined };
+  const body = text ? redactor.body(text) : undefined;
+  return { ...reply, response: copy?.response ?? response, headers: redactor.headers(reply.headers), text, body };
 }
 
 /** `fetch` gives a TypeError both for a bad argument and for a broken network. Only the first fails `new Request` too. */

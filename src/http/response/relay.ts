@@ -1,0 +1,108 @@
+import { follow, unfollow } from '../../support/abort-signals.js';
+import { keepAlive } from '../../support/keep-alive.js';
+import { overriding } from './raw-response.js';
+
+type Reader = ReadableStreamDefaultReader<Uint8Array>;
+type Read = Promise<ReadableStreamReadResult<Uint8Array>>;
+
+let unread: FinalizationRegistry<Reader> | undefined;
+
+/**
+ * Passes a body on to the caller of `api.fetch`, and lets the handler read along. `Response.clone()` will not do: in Node,
+ * an abort after one of the two bodies was cancelled ends the process, or leaves the other's reader waiting for ever.
+ */
+export class Relay {
+  /** What the caller gets in place of the response. */
+  readonly response: Response;
+  /** Resolves when the body ends, breaks off or is cancelled. */
+  readonly ended: Promise<void>;
+  private readonly reader: Reader;
+  /** The reads that one side has made, and the other has yet to see. The handler's list is gone once it stops reading. */
+  private readonly forCaller: Read[] = [];
+  private forHandler: Read[] | undefined = [];
+
+  /** @param readAheadBytes - How much is fetched before anybody asks. */
+  constructor(
+    original: Response,
+    private readonly signal: AbortSignal | undefined,
+    readAheadBytes = 0,
+  ) {
+    const body = original.body!;
+    const isBytes = isByteStream(body);
+    this.reader = body.getReader();
+    this.ended = endOf(this.reader, signal);
+    const source = {
+      type: isBytes ? 'bytes' : undefined,
+      pull: (controller: ReadableByteStreamController) => this.pass(controller, isBytes),
+      cancel: (reason: unknown) => this.reader.cancel(reason),
+    };
+    const strategy = { highWaterMark: readAheadBytes, size: isBytes ? undefined : ({ length }: Uint8Array) => length };
+    const stream = new (body.constructor as typeof ReadableStream)(source as UnderlyingSource<Uint8Array>, strategy);
+    if (typeof FinalizationRegistry === 'function')
+      (unread ??= new FinalizationRegistry(cancel)).register(stream, this.reader);
+    // Node stops following a request's signal once its response is collected.
+    keepAlive(stream, original);
+    this.response = withBody(original, stream);
+  }
+
+  static accepts({ body }: Response): boolean {
+    return typeof body?.getReader === 'function';
+  }
+
+  /** The handler's next chunk. */
+  async readAlong(): Promise<{ done: boolean; value?: Uint8Array }> {
+    return this.forHandler ? this.next(this.forHandler, this.forCaller) : { done: true };
+  }
+
+  stopReadingAlong(): void {
+    this.forHandler = undefined;
+  }
+
+  private async pass(controller: ReadableByteStreamController, isBytes: boolean): Promise<void> {
+    const { done, value } = await this.next(this.forCaller, this.forHandler);
+    // A byte stream takes the chunk's memory away from the handler.
+    if (!done) return controller.enqueue((isBytes ? value.slice() : value) as Uint8Array<ArrayBuffer>);
+    controller.close();
+    controller.byobRequest?.respond(0);
+  }
+
+  private async next(own: Read[], other: Read[] | undefined): Read {
+    const read = own[0] ?? this.reader.read();
+    if (!own.shift()) other?.push(read);
+    const result = await read;
+    if (this.signal?.aborted) throw this.signal.reason;
+    return result;
+  }
+}
+
+/** Only such a stream can be read into the caller's own buffer. */
+function isByteStream(body: ReadableStream): boolean {
+  try {
+    body.getReader({ mode: 'byob' }).releaseLock();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** In a function of its own, so that a long-lived signal does not keep an abandoned relay from being collected. */
+function endOf(reader: Reader, signal: AbortSignal | undefined): Promise<void> {
+  // Not every transport heeds the signal, and Node's does not once the last byte has come in.
+  const follower = { abort: (reason: unknown): void => cancel(reader, reason) };
+  if (signal) follow(signal, follower);
+  const end = (): void => signal && unfollow(signal, follower);
+  return reader.closed.then(end, end);
+}
+
+function cancel(reader: Reader, reason?: unknown): void {
+  reader.cancel(reason).catch(() => undefined);
+}
+
+function withBody(original: Response, body: ReadableStream): Response {
+  const { status, statusText, headers, url, type, redirected } = original;
+  const copy = new (original.constructor as typeof Response)(body, { status: Math.min(status, 599), headers });
+  // A transport may have added fields of its own. Methods that it has added would read the original.
+  const added = Object.entries(original).filter(([name, value]) => !(name in copy) && typeof value !== 'function');
+  Object.assign(copy, Object.fromEntries(added));
+  return overriding(copy, { status, statusText, headers, url, type, redirected });
+}
