@@ -1,20 +1,20 @@
+import { isObject } from '../support/checks.js';
 import { type Complaint, complaintIn, hasRateCode } from './complaint.js';
 import { parseWait, unitLength } from './duration.js';
-import { splitWords } from './fields.js';
+import { type Entry, entriesIn } from './entries.js';
+import { showsPartialWork } from './partial-work.js';
 import { scopeNamed } from './scope.js';
 import { readSentence } from './sentence.js';
 import type { Signals } from './types.js';
 
-const MAX_DEPTH = 8;
-const MAX_ENTRIES = 500;
 const MAX_SENTENCES = 50;
 
-const CODE_KEY = /^(?:code|errcode|type|reason|error|status|kind|name|id)$/;
-/** Where an error repeats what was sent, or shows a record. */
-const ECHO_KEY =
-  /^(?:input|values?|request|params|args|payload|received|given|got|existing|record|resource|loc|field)$/;
-/** A name or an id may be that of a field. */
-const BARE_NOUN = /^(?:rate.?limits?|throttle)$/i;
+/** A name, a kind or an id is a resource's, unless its key says that it is the error's. */
+const CODE_KEY = /(?:code|reason|error)$|^(?:type|status)$|\berr(?:or)? (?:type|status|kind|name|id)$/;
+/** A number under any other key, such as `area_code`, is no status. */
+const STATUS_KEY = /^(?:(?:err|error|http|ret|response|result|status) ?)*(?:code)?$/;
+const NAME_KEY = /^(?:name|kind|id)$/;
+const ERROR_CLASS = /^[A-Z]\w+(?:Error|Exception)$/;
 const TRY_AGAIN = /\b(?:again|retry|wait|blocked|banned|come back)\b/i;
 const RETRY = /^(?:retry|again|wait|backoff|cooldown)$/;
 const RESET = /^resets?$/;
@@ -22,39 +22,12 @@ const RESET = /^resets?$/;
 const FILLER =
   /^(?:x|try|after|in|at|for|to|until|before|next|delay|time|timestamp|date|epoch|unix|utc|period|duration|window|ratelimit|limit|quota|suggested|recommended)$/;
 
-interface Entry {
-  words: string[];
-  value: unknown;
-  parent: object;
-}
-
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
-
-/** The keys of a body and their values, the shallowest first. */
-function flatten(body: unknown): Entry[] {
-  const entries: Entry[] = [];
-  let level: unknown[] = [{ body }];
-  for (let depth = 0; depth <= MAX_DEPTH; depth++) {
-    const start = entries.length;
-    for (const parent of level.filter(isObject)) {
-      for (const key of Object.keys(parent).slice(0, MAX_ENTRIES - entries.length)) {
-        entries.push({ words: splitWords(key), value: parent[key], parent });
-      }
-    }
-    level = entries.slice(start).flatMap(({ words, value }) => (isEcho(words) ? [] : [value]));
-  }
-  return entries;
-}
-
-function isEcho(words: readonly string[]): boolean {
-  return ECHO_KEY.test(words.at(-1) ?? '');
-}
-
 function codeIn({ words, value }: Entry): string[] {
-  const [key, text] = [words.at(-1) ?? '', asText(value)];
-  if (key === 'body') return /<(?:\w+:)?code>([\w.]{1,80})</i.exec(text)?.slice(1) ?? [];
-  const isFieldName = (key === 'name' || key === 'id') && BARE_NOUN.test(text);
-  return CODE_KEY.test(key) && /^[\w.:#-]{1,120}$/.test(text) && !isFieldName ? [text] : [];
+  const [key, text] = [words.join(' '), asText(value)];
+  if (words.at(-1) === 'body') return /<(?:\w+:)?code>([\w.]{1,80})</i.exec(text)?.slice(1) ?? [];
+  if (!/^[\w.:#-]{1,120}$/.test(text)) return [];
+  const isCode = /^\d+$/.test(text) ? STATUS_KEY.test(key) : CODE_KEY.test(key);
+  return isCode || (key === 'name' && ERROR_CLASS.test(text)) ? [text] : [];
 }
 
 function waitUnder(pattern: RegExp, { words, value }: Entry, now: number): number | undefined {
@@ -84,7 +57,10 @@ function scopeUnder({ words, value }: Entry): Signals['scope'] {
 }
 
 /** What an error's body says. */
-export interface BodySignals extends Pick<Signals, 'retryAfterMs' | 'scope'> {
+export interface BodySignals extends Pick<Signals, 'scope'> {
+  /** A field's time to retry, and the reset of a limit that has no room. */
+  retryAfterMs: number | undefined;
+  resetMs: number | undefined;
   /** The wait in a sentence, which may be about anything, or be a user's own text that the server repeats. */
   proseWaitMs: number | undefined;
   /** Whether a sentence speaks of trying again, and not just of a time. */
@@ -92,24 +68,27 @@ export interface BodySignals extends Pick<Signals, 'retryAfterMs' | 'scope'> {
   complaint: Complaint | undefined;
   /** Whether it is a code that says that a rate was exceeded. */
   hasRateCode: boolean;
+  showsPartialWork: boolean;
 }
 
-/** `retryAfterMs` is a field's time to retry, or else its reset. */
 export function readBody(body: unknown, now: number): BodySignals {
-  const entries = flatten(body);
+  const entries = entriesIn(body);
   // The reset of a limit that has room is not why the request failed.
   const withRoom = entries.filter(({ words, value }) => words.includes('remaining') && +asText(value) >= 1);
   const spent = entries.filter(({ parent }) => withRoom.every((entry) => entry.parent !== parent));
   const codes = entries.flatMap(codeIn);
-  const texts = entries.flatMap(({ words, value }) => (typeof value === 'string' && !isEcho(words) ? value : []));
+  const texts = entries.flatMap(({ words, value }) =>
+    typeof value === 'string' && !NAME_KEY.test(words.at(-1) ?? '') ? value : [],
+  );
   const sentences = texts.filter((text) => text.includes(' ')).slice(0, MAX_SENTENCES);
   return {
-    retryAfterMs:
-      first(entries, (entry) => waitUnder(RETRY, entry, now)) ?? first(spent, (entry) => waitUnder(RESET, entry, now)),
+    retryAfterMs: first(entries, (entry) => waitUnder(RETRY, entry, now)),
+    resetMs: first(spent, (entry) => waitUnder(RESET, entry, now)),
     proseWaitMs: sentences.map((text) => readSentence(text, now)).find(Boolean),
     asksToRetry: sentences.some((text) => TRY_AGAIN.test(text)),
     complaint: complaintIn(codes, [...sentences, ...texts.filter((text) => /^throttled$/i.test(text))]),
     hasRateCode: hasRateCode(codes),
+    showsPartialWork: showsPartialWork(entries),
     scope: first(entries, scopeUnder),
   };
 }

@@ -54,6 +54,7 @@ export function splitWords(name: string): string[] {
     .slice(0, MAX_NAME_LENGTH)
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
+    .replace(/(?<!\bad)(?:sec|second|min|minute|hour|day|daily)(?=[-_ ]?limit)/, ' $&')
     .replace(/(rate)?[-_ ]?limit(?:ing|er|s)?/g, ' $1limit ')
     .replace(/(?<!\bp)reset(?:s\b)?|retry|remaining|quota|requests/g, ' $& ')
     .replace(/burst[-_ ](?=capacity)/, '');

@@ -1,5 +1,6 @@
 import { isObject } from '../support/checks.js';
 import { parseWait } from './duration.js';
+import { isErrorEnvelope, readEnvelope } from './envelope.js';
 import { type Field, readFields } from './fields.js';
 import { dateOf } from './time.js';
 import { type Answer, type Verdict, judge } from './verdict.js';
@@ -10,9 +11,11 @@ const LONGEST_JSON = 65_536;
 
 const STATUS_KEY = /^(?:http_?|response_?)?(?:status(?:_?code)?|code)$/i;
 const HEADERS_KEY = /^(?:http_?|response_?)?headers$/i;
-const BODY_KEY = /^(?:response_?|error_?)?(?:_?data|body|text|details|info|errors?)$/i;
+const BODY_KEY = /^(?:response_?|error_?)?(?:_?data|body|text|details|info|error|\w*errors)$/i;
 /** Where an error keeps the one that it wraps, or the response. Not the request, whose headers and body are ours. */
 const INNER_KEY = /^\$?(?:cause|reason|original|inner|metadata|res|\w*(?:err|error|errors|exception|response))$/i;
+/** Where an error keeps what the task had got so far. */
+const RESULT_KEY = /^(?:_?data|body|partial\w*|results?)$/i;
 /** These are often getters of a class, which no list of an object's own keys shows. */
 const USUAL_KEYS = ['name', 'message', 'code', 'status', 'statusCode', 'headers', 'response', 'cause', 'errors'];
 
@@ -23,18 +26,29 @@ export interface Thrown {
   readonly verdict: Verdict;
 }
 
+interface Found {
+  readonly status: number | undefined;
+  readonly headers: Map<string, string>;
+  readonly body: object[];
+  readonly holdsResult: boolean;
+}
+
 export function readThrown(error: unknown, epochNow: number): Thrown {
-  const { status, headers, body } = answerIn(error);
+  const { status, headers, body, holdsResult } = answerIn(error);
   const now = dateOf(headers) ?? epochNow;
   const fields = readFields(headers);
   // Without a status, only a code or a message can show a refusal, as with a 400.
   const answer: Answer = { status: status ?? 400, headers, body, now };
-  return { status, verdict: judge(answer, fields, spentMsIn(fields, now)) };
+  const verdict = judge(answer, fields, spentMsIn(fields, now));
+  // With no failing status, the error may be an SDK's view of a 200, which shows that nothing was done only if it is bare.
+  const mayHaveActed = verdict.refused && status === undefined && holdsResult;
+  return { status, verdict: mayHaveActed ? { ...verdict, mayHaveActed } : verdict };
 }
 
 /** Finds them by the names of their keys, in the error and in all that it wraps. The outermost counts. */
-function answerIn(error: unknown): { status: number | undefined; headers: Map<string, string>; body: object[] } {
+function answerIn(error: unknown): Found {
   let status: number | undefined;
+  let holdsResult = false;
   const headers = new Map<string, string>();
   const body: Record<string, unknown>[] = [];
   // A Set's iterator also visits what is added on the way.
@@ -45,14 +59,24 @@ function answerIn(error: unknown): { status: number | undefined; headers: Map<st
     for (const [key, value] of entriesOf(object)) {
       if (STATUS_KEY.test(key) && /^[45]\d\d$/.test(isObject(value) ? '' : String(value))) status ??= Number(value);
       if (HEADERS_KEY.test(key)) addHeaders(headers, value);
-      else if (!isObject(value)) part[key] = parsedIfJson(value);
-      else if (BODY_KEY.test(key)) part[key] = value;
+      // An error's own name is a code, where the name in a body is a resource's.
+      else if (!isObject(value)) part[key === 'name' && 'stack' in object ? 'errorName' : key] = parsedIfJson(value);
+      else if (BODY_KEY.test(key) || RESULT_KEY.test(key)) part[key] = value;
+      holdsResult ||= RESULT_KEY.test(key) && isResult(part[key], object);
       // Of a list of attempts, the last is the one that counts.
       const inner = INNER_KEY.test(key) && (Array.isArray(value) ? (value.at(-1) as unknown) : value);
       if (isObject(inner) && objects.size < MOST_OBJECTS) objects.add(inner);
     }
   }
-  return { status, headers, body };
+  return { status, headers, body, holdsResult };
+}
+
+function isResult(value: unknown, owner: Record<string, unknown>): boolean {
+  // JSON-RPC's errors, whose codes are negative, keep their details in `data`.
+  if (!isObject(value) || (typeof owner.code === 'number' && owner.code < 0)) return false;
+  return Array.isArray(value)
+    ? value.length > 0 && !isErrorEnvelope(value)
+    : readEnvelope(value).rest !== 'nothing' && Object.values(value).some((it) => it !== null);
 }
 
 function entriesOf(object: Record<string, unknown>): [string, unknown][] {

@@ -1,15 +1,13 @@
-import { type BodySignals, readBody } from './body.js';
+import { readBody } from './body.js';
 import { isErrorEnvelope } from './envelope.js';
+import { type Clues, kindOfFailure, weigh } from './evidence.js';
 import type { Field, HeaderSource } from './fields.js';
 import { readPlainRetryAfter, readRetryAfter, readShouldRetry } from './retry-after.js';
 import { defined } from './sanitise.js';
 import { readScope } from './scope.js';
 import type { Signals } from './types.js';
 
-/** Statuses that some servers give to a refusal and others to a failure that no wait will mend. */
-const AMBIGUOUS = [403, 413, 418, 420, 430, 509];
-/** Statuses of an overloaded server, which has turned the request away if it says when to come back. */
-const OVERLOADED = [503, 529];
+const LOW_SHARE = 0.1;
 /** Servers repeat users' text in their errors, so outside a 429 a sentence may not hold calls for long. */
 const LONGEST_PROSE_HOLD_MS = 120_000;
 
@@ -27,8 +25,10 @@ export interface Verdict extends Omit<Signals, 'quotas'> {
   refused: boolean;
   /** The request was turned away for a limit that no wait will lift, such as credit that has run out. */
   isExhausted?: true;
-  /** For a refusal: a proxy may have given it for a request that the server behind has carried out. */
+  /** For a refusal: some of the request may have been carried out, so what is unsafe to repeat does not go again. */
   mayHaveActed?: true;
+  /** For a refusal: only a code or prose shows it, which earns a lone call little patience. */
+  isDoubtful?: true;
   /** For a refusal: the latest reset of its spent quotas. */
   resetMs?: number;
   /** The longest that other calls may be held for its wait. */
@@ -47,7 +47,7 @@ export function holdOf(verdict: Verdict): number | undefined {
 }
 
 /**
- * Headers outrank codes, and codes outrank prose.
+ * Decides what the evidence in an answer allows. Headers outrank codes, and codes outrank prose.
  *
  * @param spentMs - The time until the latest reset of the quotas that have nothing left, and 0 if they name none.
  * @param said - What custom readers say, which outranks everything.
@@ -59,51 +59,60 @@ export function judge(
   said: Signals = {},
 ): Verdict {
   const { status, headers, now } = answer;
+  const kind = status === 200 && isErrorEnvelope(answer.body) ? 'envelope' : kindOfFailure(status);
   const shouldRetry = status >= 400 ? (readShouldRetry(headers) ?? said.shouldRetry) : undefined;
-  const wait = said.retryAfterMs ?? (status >= 400 ? readPlainRetryAfter(fields, now) : undefined);
-  const retryAfterMs = (shouldRetry ? wait : said.retryAfterMs) || undefined;
+  const waitMs = said.retryAfterMs ?? (status >= 400 || kind ? readPlainRetryAfter(fields, now) : undefined);
+  const retryAfterMs = (shouldRetry ? waitMs : said.retryAfterMs) || undefined;
   const unrefused = defined<Verdict>({ refused: false, retryAfterMs, shouldRetry });
-  const isClientError = status >= 400 && status < 500;
-  const isSuspect =
-    isClientError || [509, ...OVERLOADED].includes(status) || (status === 200 && isErrorEnvelope(answer.body));
-  if (!(said.refused ?? isSuspect)) return unrefused;
+  if (!(said.refused ?? kind)) return unrefused;
 
   const body = readBody(answer.body, now);
-  const isRefusal = showsRefusal(status, body, wait, spentMs);
-  const isOutOfCredit = body.complaint === 'credit' && !wait && !body.retryAfterMs && readShouldRetry(headers) !== true;
-  const isFinal = isOutOfCredit || (isRefusal && (shouldRetry === false || body.complaint === 'size'));
-  if (!said.refused && isFinal) return exhausted();
-  if (!said.refused && !isRefusal) return unrefused;
+  // A 200 about a balance, or about work that was done, is what the caller asked for.
+  if (kind === 'envelope' && !said.refused && (body.complaint === 'credit' || body.showsPartialWork)) return unrefused;
+  const clues: Clues = { kind, waitMs, quotas: quotasIn(fields, spentMs), body };
+  const sureness = said.refused ? 'sure' : weigh(clues);
+  const isOutOfCredit =
+    body.complaint === 'credit' && !waitMs && !body.retryAfterMs && !body.resetMs && readShouldRetry(headers) !== true;
+  if (!said.refused && isOutOfCredit) return exhausted();
+  if (!sureness) return unrefused;
+  if (!said.refused && (shouldRetry === false || body.complaint === 'size')) return exhausted();
 
-  const statedMs = wait || readRetryAfter(fields, now) || body.retryAfterMs;
-  // A reset that is already past says nothing of how long to wait.
-  const resetMs = spentMs || undefined;
-  const isProseDoubted = !statedMs && status !== 429;
-  const proseWaitMs = isProseDoubted && resetMs ? undefined : body.proseWaitMs;
+  // A proxy may answer 503 for a request that the server behind has carried out.
+  const mayBeProxy = status === 503 && !body.hasRateCode && !shouldRetry;
+  const isPartial = body.showsPartialWork && status !== 429 && !said.refused;
   return defined<Verdict>({
     refused: true,
-    retryAfterMs: statedMs || proseWaitMs,
-    resetMs,
-    longestHoldMs: isProseDoubted && proseWaitMs ? LONGEST_PROSE_HOLD_MS : undefined,
-    mayHaveActed: (status === 503 && !body.hasRateCode && !shouldRetry) || undefined,
+    ...waitsOf(clues, readRetryAfter(fields, now), spentMs),
+    mayHaveActed: mayBeProxy || isPartial || undefined,
+    isDoubtful: sureness === 'doubtful' || undefined,
     scope: said.scope ?? readScope(fields) ?? body.scope,
   });
+}
+
+function quotasIn(fields: readonly Field[], spentMs: number | undefined): Clues['quotas'] {
+  if (spentMs !== undefined) return 'spent';
+  const counts = fields.filter(({ role }) => role === 'remaining');
+  const isLow = ({ subject, value }: Field): boolean =>
+    fields.some((it) => it.role === 'limit' && `${it.subject}` === `${subject}` && +value <= LOW_SHARE * +it.value);
+  if (counts.some(isLow)) return 'low';
+  return counts.length > 0 ? 'roomy' : undefined;
+}
+
+/** @param limitWaitMs - A limit's own time to retry. */
+function waitsOf(
+  { kind, waitMs, body }: Clues,
+  limitWaitMs: number | undefined,
+  spentMs: number | undefined,
+): Pick<Verdict, 'retryAfterMs' | 'resetMs' | 'longestHoldMs'> {
+  const statedMs = waitMs || limitWaitMs || body.retryAfterMs || body.resetMs;
+  // A reset that is already past says nothing of how long to wait.
+  const resetMs = spentMs || undefined;
+  if (statedMs || kind === 'tooMany') return { retryAfterMs: statedMs || body.proseWaitMs, resetMs };
+  if (resetMs || !body.proseWaitMs) return { resetMs };
+  return { retryAfterMs: body.proseWaitMs, longestHoldMs: LONGEST_PROSE_HOLD_MS };
 }
 
 /** The verdict on a refusal that no wait will lift. */
 export function exhausted(): Verdict {
   return { refused: false, isExhausted: true, shouldRetry: false };
-}
-
-function showsRefusal(
-  status: number,
-  body: BodySignals,
-  waitMs: number | undefined,
-  spentMs: number | undefined,
-): boolean {
-  if (status === 429 || body.hasRateCode) return true;
-  if (OVERLOADED.includes(status)) return waitMs !== undefined;
-  if (body.complaint === 'rate') return true;
-  const proseWaitMs = body.asksToRetry && body.complaint !== 'request' ? body.proseWaitMs : undefined;
-  return AMBIGUOUS.includes(status) && Boolean(waitMs || body.retryAfterMs || proseWaitMs || spentMs !== undefined);
 }
