@@ -13,6 +13,7 @@ import type { CacheOptions } from '../options.js';
 import type { Interceptor } from '../attempt.js';
 import type { HttpRequest, Reply } from '../messages.js';
 import { type Base, httpUrl, pathBelow } from '../request/url.js';
+import { isErrorInPlaceOfData } from '../../signals/envelope.js';
 import { isSafe } from '../retry/methods.js';
 import { type Matcher, toMatcher } from '../request/routes.js';
 import { redactorOf } from '../auth/secrets.js';
@@ -193,7 +194,8 @@ export class Cache {
       const headers = isUnchanged ? updatedHeaders(stale!.headers, reply.headers) : reply.headers;
       const { redirects } = reply.request;
       const isPersonal = [headers, ...redirects].some((it) => dependsOnUnseen(it, names));
-      const lifeMs = isPersonal ? undefined : lifeOf({ status, headers }, reply.request, ttl);
+      const isKept = !isPersonal && !isErrorInPlaceOfData(reply.body);
+      const lifeMs = isKept ? lifeOf({ status, headers }, reply.request, ttl) : undefined;
       const now = clock.realNow();
       const paths = [path, pathBelow(this.base, url)];
       const times = { createdAt: now - ageOf(headers), freshUntil: now + (lifeMs ?? 0) };

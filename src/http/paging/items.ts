@@ -1,4 +1,5 @@
 import { isObject } from '../../support/checks.js';
+import { type Envelope, readEnvelope } from '../../signals/envelope.js';
 import { HttpError } from '../errors.js';
 import { describe, excerpt } from '../response/failure.js';
 import type { Reply } from '../messages.js';
@@ -11,8 +12,8 @@ const METADATA = /^_?(errors?|warnings?|links?|included|unreachable)$/i;
 
 /** Finds the items in the pages of one walk. */
 export class ItemFinder {
-  /** The keys of the last page that had a list. */
-  private knownKeys: string[] | undefined;
+  /** The envelope of the last page that had a list. */
+  private known: Envelope | undefined;
 
   constructor(private selector: PageSelector | undefined) {}
 
@@ -22,31 +23,33 @@ export class ItemFinder {
     if (body === undefined) return [];
     const { selector = guess(body) } = this;
     const items = selector === undefined ? undefined : select(selector, page);
+    const envelope = readEnvelope(body);
+    const hasItems = Array.isArray(items) && items.length > 0;
+    if (!hasItems && this.reportsFailure(envelope, items)) throw failureOf(page);
+    // Once a guess has found items, no other list can take their place.
+    if (hasItems) this.selector = selector;
     if (Array.isArray(items)) {
-      this.knownKeys = Array.isArray(body) ? [] : Object.keys(body as object);
-      // Once a guess has found items, no other list can take their place.
-      if (items.length > 0) return ((this.selector = selector), items);
+      this.known = envelope;
+      return items;
     }
-    if (this.reportsFailure(body, items)) throw failureOf(page);
-    if (Array.isArray(items) || items === null || (items === undefined && this.omitsEmptyList(body))) return [];
+    if (items === null || (items === undefined && this.omitsEmptyList(body))) return [];
     const has = isObject(body)
       ? `has the keys ${Object.keys(body).slice(0, 20).join(', ')}`
       : `is of type ${typeof body}`;
     throw new TypeError(`No array of items was found in the page, whose body ${has}: say where they are with items`);
   }
 
-  private reportsFailure(body: unknown, items: unknown): boolean {
-    if (!isObject(body)) return false;
-    const hasError = [body.errors, body.error].some((error) => (isObject(error) ? Object.keys(error).length : error));
-    const hasNewMessage =
-      items === undefined && typeof body.message === 'string' && !this.knownKeys?.includes('message');
-    return hasError || hasNewMessage || body.ok === false || body.success === false;
+  /** Codes and messages come with successes too, so they count only where the good pages did not have them. */
+  private reportsFailure({ failure, codes, hasMessage }: Envelope, items: unknown): boolean {
+    const { known } = this;
+    const hasNewCode = failure === 'coded' && (known ? codes !== known.codes : !Array.isArray(items));
+    return failure === 'stated' || hasNewCode || (items === undefined && hasMessage && !known?.hasMessage);
   }
 
   /** Some APIs leave an empty list out. Until a list has been found, rows elsewhere show that the selector is wrong. */
   private omitsEmptyList(body: unknown): boolean {
     if (!isObject(body) || Array.isArray(body)) return false;
-    return this.knownKeys !== undefined || !holdsRows(body);
+    return this.known !== undefined || !holdsRows(body);
   }
 }
 
