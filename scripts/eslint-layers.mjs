@@ -19,7 +19,7 @@ const LAYERS = {
   learning: [...ENGINE, 'signals/'],
   throttle: [...ENGINE, 'jobs/', 'signals/', 'learning/'],
   http: [...ENGINE, 'jobs/', 'signals/', 'learning/', 'throttle/controls.ts'],
-  providers: ['limit/limit.ts', 'http/options.ts', 'signals/types.ts'],
+  providers: ['limit/limit.ts', 'limit/periods.ts', 'http/options.ts', 'signals/types.ts'],
   riot: [...ENGINE, 'jobs/', 'signals/', 'throttle/controls.ts', 'http/'],
   stores: [...ENGINE, 'learning/sharing/'],
   testing: ['support/checks.ts'],

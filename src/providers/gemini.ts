@@ -1,5 +1,7 @@
 import type { Provider } from '../http/options.js';
-import { numberAt } from './json.js';
+import { periodAround } from '../limit/periods.js';
+import type { SignalSource, Signals } from '../signals/types.js';
+import { listAt, numberAt, textAt } from './json.js';
 import { LONGEST_MODEL_NAME, estimateTokens, modelOf } from './language-models.js';
 import { RETRY_UNANSWERED } from './sdk-retries.js';
 
@@ -24,5 +26,16 @@ export const gemini: Provider = {
     return tokens === undefined ? undefined : { tokens };
   },
   retry: RETRY_UNANSWERED,
-  signals: [({ status }) => (RETRIED_STATUSES.includes(status) ? { shouldRetry: true } : undefined)],
+  signals: [({ status }) => (RETRIED_STATUSES.includes(status) ? { shouldRetry: true } : undefined), spentDay],
 };
+
+/** A daily quota comes back at midnight Pacific time, although its refusal names a `retryDelay` of seconds. */
+function spentDay({ status, body, now }: SignalSource): Signals | undefined {
+  if (status !== 429) return undefined;
+  // A streaming endpoint puts its error in a list.
+  const details = listAt(Array.isArray(body) ? body[0] : body, 'error', 'details');
+  const violations = details.flatMap((detail) => listAt(detail, 'violations'));
+  if (!violations.some((violation) => /per[ _-]?day/i.test(textAt(violation, 'quotaId') ?? ''))) return undefined;
+  const [, midnight] = periodAround(now, 'day', 'America/Los_Angeles');
+  return { retryAfterMs: midnight - now, scope: 'route' };
+}

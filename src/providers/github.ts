@@ -1,7 +1,7 @@
 import type { Provider } from '../http/options.js';
 import { Limit } from '../limit/limit.js';
 import type { SignalSource, Signals } from '../signals/types.js';
-import { at, textAt } from './json.js';
+import { at, listAt, textAt } from './json.js';
 
 const MINUTE = 60_000;
 /** POSTs that create nothing. */
@@ -33,9 +33,11 @@ export const github: Provider = {
 
 /** GitHub asks for its `Retry-After`, or else the reset of a spent quota, or else a minute. */
 function secondaryRefusal({ status, headers, body }: SignalSource): Signals | undefined {
-  const errors = at(body, 'errors');
-  const isWholeFailure = status >= 400 || Object.values(at(body, 'data') ?? {}).every((field) => field === null);
-  const parts = [...(status >= 400 ? [body] : []), ...(Array.isArray(errors) ? (errors as unknown[]) : [])];
+  const [data, errors] = [at(body, 'data'), listAt(body, 'errors')];
+  // An error below a field, or one whose null has risen to the root, comes after a mutation has run.
+  const hasRun = errors.some((error) => listAt(error, 'path').length > (data ? 1 : 0));
+  const isWholeFailure = status >= 400 || (!hasRun && Object.values(data ?? {}).every((field) => field === null));
+  const parts = [...(status >= 400 ? [body] : []), ...errors];
   const isSecondary = parts.some(
     (part) => SECONDARY.test(textAt(part, 'message') ?? '') || at(part, 'code') === 'abuse',
   );

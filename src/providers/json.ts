@@ -12,3 +12,8 @@ export function textAt(json: unknown, ...keys: string[]): string | undefined {
   const value = at(json, ...keys);
   return typeof value === 'string' ? value : undefined;
 }
+
+export function listAt(json: unknown, ...keys: string[]): unknown[] {
+  const value = at(json, ...keys);
+  return Array.isArray(value) ? value : [];
+}
