@@ -5,6 +5,8 @@ import type { HttpRequest, Reply } from './messages.js';
 /** What became of a call's earlier attempts. */
 export class History extends RetryState {
   hasRenewedToken = false;
+  /** Whether the server may still be working on an attempt that had an idempotency key. */
+  mayBeInProgress = false;
   /** Why the latest attempt was not the end. */
   cause: unknown;
 }

@@ -2,7 +2,7 @@ import type { Engine, RetryPolicy, Run, Scope } from '../engine/index.js';
 import { CALLS } from '../limit/cost.js';
 import type { Member } from './ownership/blame.js';
 import type { RetryState, Setback } from './retry.js';
-import type { Departure, Sample } from './sample.js';
+import { type Departure, type Sample, tripOf } from './sample.js';
 import { type PriorOf, ScopeControl } from './scope-control.js';
 import type { Blame } from './trouble/trouble.js';
 
@@ -96,6 +96,8 @@ export class FlowControl {
       troubledMs: Math.max(0, ...troubled.map((control) => control.troubledMs(answeredAt))),
       heldMs,
       unservedMs: answeredAt - (evidence.lastServed?.answeredAt ?? -Infinity),
+      tripMs: tripOf(sample),
+      isShared: troubled.some((control) => control.evidence.hasSeveralInARow),
       hasCompany,
       standAside: standsAside ? () => troubled[0]!.bench(run, answeredAt + heldMs) - answeredAt : undefined,
     };

@@ -13,6 +13,7 @@ export function queueRetry(
   if (!retry) return false;
   const { setback } = miss;
   if (retry.usesAttempt) call.attemptsUsed++;
+  call.doubtedMs += retry.doubtedMs ?? 0;
   const delayMs = Math.max(retry.delayMs, setback?.heldMs ?? 0);
   run.report('retry', { attempt: ++call.retries, delayMs, error: errorOf() });
   // A call that pays for its attempts keeps its turn.

@@ -5,6 +5,10 @@ import type { Outcome } from './sample.js';
 /** A call that is refused while others are served is not retried without end, nor long after the last of those. */
 const MOST_LONE_SETBACKS = 25;
 const LONE_PATIENCE_MS = 120_000;
+/** So that a lone call which only a code or prose refuses has failed within two minutes. */
+const DOUBTFUL_PATIENCE_MS = 115_000;
+/** How often a call is sent at most, unless the user has said how often or for how long. */
+const MOST_SENDS = 50;
 /** A scope had been serving if it served a call this long before its trouble. */
 const SERVING_MS = 600_000;
 
@@ -17,6 +21,8 @@ export class RetryState implements Member {
   retries = 0;
   /** How often it was turned away with no scope to blame. */
   loneSetbacks = 0;
+  /** What it has spent on doubtful refusals that no other call met. */
+  doubtedMs = 0;
 }
 
 /** What followed from an attempt that was turned away. */
@@ -29,6 +35,9 @@ export interface Setback {
   readonly heldMs: number;
   /** Since the server last served any call. */
   readonly unservedMs: number;
+  readonly tripMs: number;
+  /** Whether other calls were turned away too, with none served since. */
+  readonly isShared: boolean;
   /** Whether other calls wait or run. */
   readonly hasCompany: boolean;
   /** Whether the handler sent it only to test its guess at when a quota resets. */
@@ -44,6 +53,8 @@ export interface Miss {
   readonly overruled: boolean | undefined;
   /** Whether the handler itself owes the call another attempt, as after a token has been renewed. */
   readonly isOwed?: boolean;
+  /** Whether only a code or prose shows that it was refused. */
+  readonly isDoubtful?: boolean;
   /** The wait that the server named. */
   readonly waitMs: number | undefined;
   readonly setback: Setback | undefined;
@@ -53,6 +64,8 @@ export interface Retry {
   /** How long the call waits by itself, beside any hold on its scope. */
   readonly delayMs: number;
   readonly usesAttempt: boolean;
+  /** What this adds to the call's `doubtedMs`. */
+  readonly doubtedMs?: number;
 }
 
 /** The one decision whether a call is made again, for requests and tasks alike. */
@@ -61,7 +74,13 @@ export function decideRetry(miss: Miss, state: Readonly<RetryState>, policy: Ret
   if (!(miss.overruled ?? (miss.isRetryable && waitMs <= policy.maxRetryAfter))) return undefined;
   const usesAttempt = !miss.isOwed && !(setback && isBlameless(setback, state, policy));
   if (usesAttempt && state.attemptsUsed + 1 >= policy.attempts) return undefined;
-  return { delayMs: ownDelayOf(miss, state, policy), usesAttempt };
+  const delayMs = ownDelayOf(miss, state, policy);
+  if (policy.countsRefusals || policy.waitOut > 0) return { delayMs, usesAttempt };
+  if (state.retries + 1 >= MOST_SENDS) return undefined;
+  if (!miss.isDoubtful || !setback || setback.isShared) return { delayMs, usesAttempt };
+  const doubtedMs = setback.tripMs + Math.max(delayMs, setback.heldMs);
+  const endsAfterMs = state.doubtedMs + doubtedMs + setback.tripMs;
+  return endsAfterMs <= DOUBTFUL_PATIENCE_MS ? { delayMs, usesAttempt, doubtedMs } : undefined;
 }
 
 /** Whether the attempt was lost to the server's trouble, and so is not counted against the call. */

@@ -94,7 +94,8 @@ export class ScopeControl implements Guard, Member {
    * @param wider - The next wider scope that is blamed too.
    */
   turnedAway(sample: Sample, blame: Blame, wider: ScopeControl | undefined, policy: RetryPolicy): number {
-    const holdMs = this.trouble.turnedAway(sample, blame, policy);
+    const { calls, waitingCalls } = this.scope.usage(CALLS);
+    const holdMs = this.trouble.turnedAway(sample, blame, policy, calls + waitingCalls);
     const { spell } = this.trouble;
     if (spell?.first === sample && sample.outcome === 'refused') this.pace.closed(sample);
     if (spell && (!wider || spell.rounds > 1)) this.suspectSince ??= sample.answeredAs;

@@ -4,7 +4,6 @@ import { OPEN } from '../learning/pace/width.js';
 import { queueRetry } from '../learning/queue-retry.js';
 import { RetryState } from '../learning/retry.js';
 import type { Departure, Outcome } from '../learning/sample.js';
-import { neverLeft } from '../signals/network.js';
 import { type Thrown, readThrown } from '../signals/thrown.js';
 import { holdOf, waitOf } from '../signals/verdict.js';
 
@@ -39,7 +38,8 @@ export class Retrier implements Supervisor {
     const overruled = mayGoOn ? askWhen(policy, error) : false;
     const state = this.states.get(run.future) ?? new RetryState();
     this.states.set(run.future, state);
-    const isDown = overruled ?? (verdict.shouldRetry === true || neverLeft(error));
+    // Even an error that says that no connection was made may come after a redirect, or after the task's first request.
+    const isDown = overruled ?? verdict.shouldRetry === true;
 
     engine.update(run.scopes, () => {
       const answer = { outcome: outcomeOf(thrown, isDown), waitMs: holdOf(verdict), hasReadings: false };
@@ -48,7 +48,13 @@ export class Retrier implements Supervisor {
       if (verdict.refused || verdict.isExhausted) run.report('refused', { status, retryAfterMs: waitMs });
       const setback = flow.blame(run, sample, suspectsOf(run), state, policy);
       const isRetryable = isDown || (verdict.refused && !verdict.mayHaveActed);
-      queueRetry(run, { isRetryable, overruled, waitMs, setback }, state, policy, () => error);
+      queueRetry(
+        run,
+        { isRetryable, overruled, waitMs, setback, isDoubtful: verdict.isDoubtful },
+        state,
+        policy,
+        () => error,
+      );
     });
   }
 }

@@ -61,7 +61,7 @@ test('a 403 that names a long ban in a sentence holds others for two minutes', a
 
 test.each([
   ['says to retry', Object.assign(new Error('Failed'), { status: 500, headers: { 'x-should-retry': 'true' } }), 2],
-  ['shows that nothing was sent', unanswered({ code: 'ECONNREFUSED' }), 2],
+  ['says that no connection was made, which may be that of a redirect', unanswered({ code: 'ECONNREFUSED' }), 1],
   ['is any other', Object.assign(new Error('Failed'), { status: 500 }), 1],
 ])('a task whose error %s', async (_, error, tries) => {
   const throttle = new Throttle({ retry: { baseDelay: 0 } });

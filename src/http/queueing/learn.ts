@@ -14,6 +14,9 @@ import { isTransient, isTransientStatus } from '../retry/transient.js';
 /** With this share of a quota left, a wait would add little. */
 const NEARLY_FULL = 0.9;
 
+/** How a server answers a repeated idempotency key while it works on the first request. */
+const stillInProgress: SignalReader = ({ status }) => (status === 409 ? { shouldRetry: true } : undefined);
+
 /**
  * Reads each response's verdict, and has the learner act on it before the response's slot lets another call start.
  *
@@ -26,7 +29,10 @@ export function learn(clock: Clock, readers: readonly SignalReader[], learner: L
     const { run, request, history } = attempt;
     const read = ({ status, headers, body }: Reply): Findings => {
       const now = serverClock.now(headers.get('date'), clock.epochNow(), clock.now() - run.startedAt);
-      const findings = readSignals({ status, headers, body, now }, readers);
+      const findings = readSignals(
+        { status, headers, body, now },
+        history.mayBeInProgress ? [...readers, stillInProgress] : readers,
+      );
       return isTooLarge(run.amounts, findings) ? { ...exhausted(), quotas: findings.quotas } : findings;
     };
     const watch = learner?.watch(run, history, request.retry, request.isCostEstimated);

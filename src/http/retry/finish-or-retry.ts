@@ -2,15 +2,15 @@ import { askWhen } from '../../engine/index.js';
 import type { Miss } from '../../learning/retry.js';
 import { queueRetry } from '../../learning/queue-retry.js';
 import { neverLeft } from '../../signals/network.js';
-import { waitOf } from '../../signals/verdict.js';
+import { type Verdict, waitOf } from '../../signals/verdict.js';
 import { type Attempt, untilAborted } from '../attempt.js';
-import type { HttpRequest, Reply } from '../messages.js';
+import type { Reply } from '../messages.js';
 import type { RequestBuilder } from '../request/builder.js';
 import { discard } from '../response/body.js';
 import { deliver, untilDelivered } from '../response/deliver.js';
 import { errorOf } from '../response/failure.js';
 import { followsRedirects, nextHop, waitBeforeHop } from '../transport/redirects.js';
-import { isIdempotent, isSafe } from './methods.js';
+import { hasIdempotencyKey, isSafe, isSafeToRepeat } from './methods.js';
 import { isTransient, isTransientStatus } from './transient.js';
 
 /**
@@ -29,6 +29,7 @@ export async function finishOrRetry(
   } catch (error) {
     const isRetryable =
       !attempt.isInvalid && isTransient(error) && (isSafeToRepeat(request) || wasNotSent(attempt, error));
+    attempt.history.mayBeInProgress ||= hasIdempotencyKey(request);
     if (retry(attempt, isRetryable, undefined, () => error)) return undefined;
     throw error;
   }
@@ -42,8 +43,9 @@ export async function finishOrRetry(
     return attempt.continueAs(nextHop(reply, reply.location, builder, waitMs), waitMs);
   }
   const isFailure = reply.status >= 400 || reply.refusal !== undefined;
-  const waitMs = reply.verdict && waitOf(reply.verdict);
-  if (isFailure && retry(attempt, isRetryable(reply), waitMs, () => errorOf(reply))) return discard(reply.response);
+  attempt.history.mayBeInProgress ||= hasIdempotencyKey(request) && isTransientStatus(reply.status);
+  if (isFailure && retry(attempt, isRetryable(reply), reply.verdict, () => errorOf(reply)))
+    return discard(reply.response);
   if (request.holdsBody) return (deliver(attempt, reply), untilDelivered(attempt));
   const result = request.finish(reply);
   // A schema may take its time, and is part of the attempt.
@@ -62,7 +64,7 @@ function isRetryable({ request, status, verdict }: Reply): boolean {
 }
 
 /** Returns whether the call was queued again. */
-function retry(attempt: Attempt, isRetryable: boolean, waitMs: number | undefined, errorOf: () => unknown): boolean {
+function retry(attempt: Attempt, isRetryable: boolean, verdict: Verdict | undefined, errorOf: () => unknown): boolean {
   const { request, run, engine, history, setback, hasNewToken = false } = attempt;
   if (run.future.isDone() || engine.isClosed || !canBeSentAgain(attempt)) return false;
   if (attempt.isCircuitOpen && !hasNewToken) return false;
@@ -70,7 +72,8 @@ function retry(attempt: Attempt, isRetryable: boolean, waitMs: number | undefine
     isRetryable,
     overruled: hasNewToken || (request.retry.when && askWhen(request.retry, errorOf())),
     isOwed: hasNewToken,
-    waitMs,
+    waitMs: verdict && waitOf(verdict),
+    isDoubtful: verdict?.isDoubtful,
     setback,
   };
   return queueRetry(run, miss, history, request.retry, () => (history.cause = errorOf()));
@@ -79,8 +82,4 @@ function retry(attempt: Attempt, isRetryable: boolean, waitMs: number | undefine
 /** Where the platform follows redirects, the connection that failed may have been that of a later hop. */
 function wasNotSent(attempt: Attempt, error: unknown): boolean {
   return neverLeft(error) && (followsRedirects(attempt) || (attempt.request.init.redirect ?? 'follow') !== 'follow');
-}
-
-function isSafeToRepeat({ method, headers }: HttpRequest): boolean {
-  return isIdempotent(method) || Boolean(headers['idempotency-key']);
 }

@@ -1,3 +1,5 @@
+import type { HttpRequest } from '../messages.js';
+
 /** Whether the method only reads. */
 export function isSafe(method: string): boolean {
   return ['GET', 'HEAD', 'OPTIONS', 'TRACE'].includes(method);
@@ -5,4 +7,12 @@ export function isSafe(method: string): boolean {
 
 export function isIdempotent(method: string): boolean {
   return isSafe(method) || method === 'PUT' || method === 'DELETE';
+}
+
+export function hasIdempotencyKey({ headers }: Pick<HttpRequest, 'headers'>): boolean {
+  return Boolean(headers['idempotency-key']);
+}
+
+export function isSafeToRepeat(request: Pick<HttpRequest, 'method' | 'headers'>): boolean {
+  return isIdempotent(request.method) || hasIdempotencyKey(request);
 }

@@ -30,6 +30,10 @@ export class Evidence {
   /** When probes last showed that the members have a limit in common. */
   private confirmedAt = -Infinity;
 
+  get hasSeveralInARow(): boolean {
+    return this.inARow.size > 1;
+  }
+
   served(sample: Sample): void {
     if (sample.sentAfter >= (this.lastServed?.sentAfter ?? 0)) this.lastServed = sample;
     this.servedBetween++;

@@ -8,6 +8,7 @@ const GUESS_SHARE = 1 / 10;
 export const LONGEST_GUESS_MS = 60_000;
 /** A backoff doubles up to this many times `baseDelay`. From there the gap grows with the spell. */
 const DOUBLES_UP_TO = 8;
+const FEW_CALLS = 10;
 /** A spell that nobody has probed for this long says nothing of the present. */
 const STALE_MS = 120_000;
 /** The bounds on how long an unanswered probe holds the next. */
@@ -56,8 +57,12 @@ export class Trouble {
     return sentAfter >= (phase.name === 'calm' ? phase.sinceAnswer : phase.spell.latest.answeredAs);
   }
 
-  /** Returns for how long to hold the scope. */
-  turnedAway(sample: Sample, blame: Blame, policy: RetryPolicy): number {
+  /**
+   * Returns for how long to hold the scope.
+   *
+   * @param calls - How many calls wait or run in the scope.
+   */
+  turnedAway(sample: Sample, blame: Blame, policy: RetryPolicy, calls = Infinity): number {
     const { spell } = this;
     if (!this.isNews(sample)) return this.straggled(sample, blame);
     const isOngoing = spell !== undefined && sample.sentAt - spell.until < STALE_MS;
@@ -65,7 +70,7 @@ export class Trouble {
       ? spell
       : { blame, first: sample, rounds: 0, turnedAway: 0, servedMeanwhile: 0, closedMs: 0 };
     const rounds = before.rounds + 1;
-    const holdMs = holdFor(sample.waitMs, blame, rounds, sample.answeredAt - before.first.answeredAt, policy);
+    const holdMs = holdFor(sample.waitMs, blame, rounds, sample.answeredAt - before.first.answeredAt, policy, calls);
     const until = sample.answeredAt + holdMs;
     const closedMs = before.closedMs + until - sample.sentAt;
     const turnedAway = before.turnedAway + 1;
@@ -113,10 +118,13 @@ function holdFor(
   rounds: number,
   ageMs: number,
   policy: RetryPolicy,
+  calls: number,
 ): number {
   const grownMs = Math.floor(GAP_SHARE * ageMs);
-  // Probes cost no attempt, so a policy without a backoff must not send them in a loop.
-  const leastMs = clamp(grownMs, 1, 1000);
+  // Probes cost no attempt, so a policy without a backoff must not send them in a loop. A few calls with short
+  // delays, as in a unit test, run out of sends soon enough.
+  const slowestMs = policy.waitOut > 0 || calls > FEW_CALLS ? 1000 : clamp(policy.maxDelay, 1, 1000);
+  const leastMs = clamp(grownMs, 1, slowestMs);
   // One step ahead of a failure's backoff, since a refusal is sure to repeat if the retry comes too soon.
   const unstatedMs = clamp(
     backoff(policy, rounds + 1),
