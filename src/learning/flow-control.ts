@@ -1,6 +1,6 @@
 import type { Engine, RetryPolicy, Run, Scope } from '../engine/index.js';
 import { CALLS } from '../limit/cost.js';
-import type { Member } from './ownership/blame.js';
+import type { Member } from './ownership/evidence.js';
 import type { RetryState, Setback } from './retry.js';
 import { type Departure, type Sample, tripOf } from './sample.js';
 import { type PriorOf, ScopeControl } from './scope-control.js';

@@ -1,5 +1,5 @@
 import { type RetryPolicy, backoff } from '../engine/index.js';
-import type { Member } from './ownership/blame.js';
+import type { Member } from './ownership/evidence.js';
 import type { Outcome } from './sample.js';
 
 /** A call that is refused while others are served is not retried without end, nor long after the last of those. */

@@ -2,7 +2,7 @@ import type { Guard, RetryPolicy, Run, Scope } from '../engine/index.js';
 import { type Amounts, CALLS } from '../limit/cost.js';
 import type { LimitUse } from '../limit/limit-use.js';
 import { Limit } from '../limit/limit.js';
-import { Evidence, type Member } from './ownership/blame.js';
+import { Evidence, type Member } from './ownership/evidence.js';
 import { Pace } from './pace/pace.js';
 import { type Prior, Width } from './pace/width.js';
 import { type Departure, ROUNDING_MS, type Sample, afterLastStart } from './sample.js';

@@ -1,4 +1,4 @@
-import { Evidence } from '../../../src/learning/ownership/blame';
+import { Evidence } from '../../../src/learning/ownership/evidence';
 import { PathShapes } from '../../../src/learning/ownership/paths';
 import { refusedAt, sampleAt } from './samples';
 
