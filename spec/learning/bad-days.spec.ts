@@ -35,10 +35,10 @@ describe.each(Object.entries(BAD_DAYS))('%s', (_, { spell, retry }) => {
 describe('an outage', () => {
   const outage = (minutes: number) => ({ badSpells: [{ kind: 'failures' as const, forMs: minutes * MINUTE }] });
 
-  test('uses up attempts without waitOut, and is not met faster than the limit', async () => {
+  test('uses up attempts after a minute without waitOut, and is not met faster than the limit', async () => {
     const { many, finish, times } = simulated(outage(10), { retry: true }, new Limit(10, 1000));
     expect(await finish(many(50))).toBe(50);
-    expect([times().length, times().at(-1) > 19_000]).toEqual([200, true]);
+    expect([times().length < 230, times().at(-1) > 65_000 + 18_000]).toEqual([true, true]);
   });
 
   test('uses them up once waitOut has passed', async () => {

@@ -66,6 +66,7 @@ describe('custom readers', () => {
       quotas: [day],
       refused: true,
       retryAfterMs: 5,
+      isForRate: true,
       scope: 'route',
     });
   });

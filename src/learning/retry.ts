@@ -9,6 +9,9 @@ const LONE_PATIENCE_MS = 120_000;
 const DOUBTFUL_PATIENCE_MS = 115_000;
 /** How often a call is sent at most, unless the user has said how often or for how long. */
 const MOST_SENDS = 50;
+/** Lone failures are bad luck for as long as chance would give that many in a row to this share of calls. */
+const BAD_LUCK = 5e-4;
+const LEAST_MISHAP_SHARE = 0.01;
 /** A scope had been serving if it served a call this long before its trouble. */
 const SERVING_MS = 600_000;
 
@@ -23,13 +26,22 @@ export class RetryState implements Member {
   loneSetbacks = 0;
   /** What it has spent on doubtful refusals that no other call met. */
   doubtedMs = 0;
+  /** How likely a call is to have met as many lone setbacks, going by how others were faring each time. */
+  likelihood = 1;
+
+  wasAlone(mishapShare: number): void {
+    this.loneSetbacks++;
+    this.likelihood *= Math.max(LEAST_MISHAP_SHARE, mishapShare);
+  }
 }
 
 /** What followed from an attempt that was turned away. */
 export interface Setback {
   readonly outcome: Outcome;
-  /** Whose fault it was: that of a scope, which is then held, of the call, or of neither as far as is known. */
-  readonly fault: 'scope' | 'call' | 'chance';
+  /** Whose fault it was: a scope's, which is then held; that of our own width; the call's; or nobody's as far as is known. */
+  readonly fault: 'scope' | 'width' | 'call' | 'chance';
+  /** For how long such trouble is sat out. */
+  readonly patienceMs: number;
   /** For how long the scope has been in trouble, and for how long it is now held. */
   readonly troubledMs: number;
   readonly heldMs: number;
@@ -84,13 +96,21 @@ export function decideRetry(miss: Miss, state: Readonly<RetryState>, policy: Ret
 }
 
 /** Whether the attempt was lost to the server's trouble, and so is not counted against the call. */
-function isBlameless(setback: Setback, { loneSetbacks }: Readonly<RetryState>, policy: RetryPolicy): boolean {
+function isBlameless(
+  setback: Setback,
+  { loneSetbacks, likelihood }: Readonly<RetryState>,
+  policy: RetryPolicy,
+): boolean {
   const { outcome, fault, troubledMs, unservedMs, hasCompany } = setback;
   const isWaitedOut = troubledMs < policy.waitOut;
   if (outcome !== 'refused') {
     // A 500 that repeats before any other call has been served may yet turn out to be everyone's.
     const isUntested = hasCompany && loneSetbacks > 1 && loneSetbacks < MOST_LONE_SETBACKS;
-    return isWaitedOut && (fault === 'scope' || (fault === 'chance' && (outcome === 'down' || isUntested)));
+    if (isWaitedOut && fault === 'chance' && (outcome !== 'broken' || isUntested)) return true;
+    if (policy.countsRefusals && !isWaitedOut) return false;
+    if (fault === 'scope') return isWaitedOut || troubledMs < setback.patienceMs;
+    if (fault === 'chance') return outcome !== 'broken' && setback.patienceMs > 0;
+    return fault === 'width' || likelihood >= BAD_LUCK;
   }
   if (setback.wasTest && policy.attempts > 1) return true;
   if (policy.countsRefusals && !isWaitedOut) return false;
@@ -102,6 +122,7 @@ function isBlameless(setback: Setback, { loneSetbacks }: Readonly<RetryState>, p
 function ownDelayOf({ setback, waitMs, isOwed }: Miss, state: Readonly<RetryState>, policy: RetryPolicy): number {
   if (isOwed) return 0;
   if (setback && setback.heldMs > 0) return waitMs !== undefined && waitMs > setback.heldMs ? waitMs : 0;
+  if (setback?.fault === 'width') return waitMs ?? (state.retries > 0 ? backoff(policy, state.retries) : 0);
   if (setback?.outcome === 'refused') return Math.max(waitMs ?? 0, backoff(policy, state.retries + 2));
   return waitMs ?? backoff(policy, Math.max(state.attemptsUsed + 1, state.loneSetbacks));
 }

@@ -9,11 +9,13 @@ export const ROUNDING_MS = 1000;
  * - `served`: a success.
  * - `declined`: an error from a server that is working, such as a 404.
  * - `refused`: turned away for the rate.
- * - `down`: a network error, a timeout or a gateway's status.
+ * - `shed`: a 503 that names no wait. It is how many servers turn away what is too much, and also how they are down.
+ * - `late`: a timeout, ours or a gateway's.
+ * - `down`: a network error, or another status of a gateway.
  * - `broken`: a 500, which may be the fault of that one request.
  * - `unknown`: cancelled, or ended in a way that says nothing of the server.
  */
-export type Outcome = 'served' | 'declined' | 'refused' | 'down' | 'broken' | 'unknown';
+export type Outcome = 'served' | 'declined' | 'refused' | 'shed' | 'late' | 'down' | 'broken' | 'unknown';
 
 /** What is known of an attempt when it starts. */
 export interface Departure {
@@ -37,10 +39,32 @@ export interface Sample extends Departure {
   readonly outcome: Outcome;
   /** For how long the server asked to be left alone. */
   readonly waitMs: number | undefined;
+  /** For a refusal: whether it shows that it is about a rate, where a 429 may also be about a cap or come by chance. */
+  readonly isForRate?: boolean | undefined;
   /** Whether the answer reported a quota. */
   readonly hasReadings: boolean;
   /** Whether its cost is an estimate. */
   readonly isEstimate?: boolean;
+  /** Whether the answer had no `Date`, so that its points in time rest on our own clock. */
+  readonly isUndated?: boolean | undefined;
+}
+
+/** Where an attempt stood in one of its scopes when it started. */
+export interface Seat {
+  /** Its number among the scope's attempts. */
+  readonly position: number;
+  /** How many others were in flight, and how many had been served. */
+  readonly inFlight: number;
+  readonly servedBefore: number;
+  /**
+   * How it stood to the guessed pace, if there was one.
+   *
+   * - `slack`: it went later than the pace allowed.
+   * - `safe`, `pushing`: it went at the pace, which was below or above what the server had lately accepted.
+   */
+  readonly pace: 'slack' | 'safe' | 'pushing' | undefined;
+  /** Whether the scope was in a spell. */
+  readonly isProbe: boolean;
 }
 
 /** The calls that are under way in a scope. */
@@ -50,6 +74,29 @@ export interface Load {
   readonly unstarted: number;
   readonly lastStartAt: number;
   readonly waitingCalls: number;
+}
+
+/** Whether the server did not get to the request, or failed at it. */
+export function isMishap(outcome: Outcome): boolean {
+  return outcome !== 'served' && outcome !== 'declined' && outcome !== 'unknown';
+}
+
+/** Whether it is how a limiter answers. */
+export function isTurnedAway(outcome: Outcome): boolean {
+  return outcome === 'refused' || outcome === 'shed';
+}
+
+/** A limiter gives all its refusals one form, so mishaps of different forms have different causes. */
+export type Form = Outcome | 'toldToWait';
+
+export function formOf({ outcome, waitMs }: Sample): Form {
+  return outcome === 'refused' && waitMs !== undefined ? 'toldToWait' : outcome;
+}
+
+/** The outcome of a failure that may pass. */
+export function outcomeOfFailure(status: number | undefined, isTimeout: boolean): Outcome {
+  if (isTimeout || status === 408 || status === 504 || status === 524) return 'late';
+  return status === 503 || status === 529 ? 'shed' : 'down';
 }
 
 export function tripOf({ sentAt, answeredAt }: Sample): number {

@@ -2,15 +2,19 @@ import type { Guard, RetryPolicy, Run, Scope } from '../engine/index.js';
 import { type Amounts, CALLS } from '../limit/cost.js';
 import type { LimitUse } from '../limit/limit-use.js';
 import { Limit } from '../limit/limit.js';
+import { SHORT_WAIT_MS, type Suspect } from './ownership/blame.js';
 import { Evidence, type Member } from './ownership/evidence.js';
-import { Pace } from './pace/pace.js';
-import { type Prior, Width } from './pace/width.js';
-import { type Departure, ROUNDING_MS, type Sample, afterLastStart } from './sample.js';
+import { Governor, REFUSAL_MS } from './pace/governor.js';
+import type { Prior } from './pace/width.js';
+import { type Departure, type Sample, type Seat, isMishap, isTurnedAway, tripOf } from './sample.js';
 import { Bench } from './trouble/bench.js';
-import { type Blame, type Spell, Trouble } from './trouble/trouble.js';
+import { decideReopening } from './trouble/reopening.js';
+import { type Blame, LONGEST_GUESS_MS, type Spell, Trouble } from './trouble/trouble.js';
 
 /** Long enough for another scope's probe to go first although timers are late. */
 const YIELD_MS = 100;
+/** With this many other calls waiting, a scope has a backlog until it is idle. */
+const BACKLOG = 5;
 
 /** What the given limits say of how a scope may start, for a call that passes `scopes`. */
 export type PriorOf = (control: ScopeControl, amounts: Amounts, scopes: readonly Scope[]) => Prior;
@@ -20,7 +24,11 @@ export class ScopeControl implements Guard, Member {
   readonly reason = 'congestion';
   readonly evidence = new Evidence();
   readonly trouble = new Trouble();
+  readonly governor: Governor;
   suspectSince: number | undefined;
+  hasBacklog = false;
+  /** Whether its outage has outlasted all patience. Calls then go as if there were no spell. */
+  hasGivenUp = false;
   /** Whether an answer has reported a quota. */
   isTold = false;
   /** Refusals whose bodies, which may name the wait, are still being read. */
@@ -30,15 +38,16 @@ export class ScopeControl implements Guard, Member {
   private benched: Bench | undefined;
   /** When its last spell ended, unless that turned out to be a narrower scope's. */
   private troubledUntil = -Infinity;
-  private readonly pace: Pace;
-  private readonly width = new Width();
+  private servedAt = -Infinity;
+  /** The latest probe, while it is unanswered. */
+  private probe: Departure | undefined;
 
   constructor(
     readonly scope: Scope,
     private readonly priorOf: PriorOf,
     isAdaptive: boolean,
   ) {
-    this.pace = new Pace(isAdaptive);
+    this.governor = new Governor(isAdaptive);
   }
 
   get isNamed(): boolean {
@@ -49,43 +58,82 @@ export class ScopeControl implements Guard, Member {
     return this.evidence.lastServed !== undefined;
   }
 
+  /** For how long it has been in a spell, with nothing served. */
   troubledMs(now: number): number {
-    return now - (this.trouble.spell?.first.answeredAt ?? now);
-  }
-
-  expectsRefusal(now: number): boolean {
-    return this.pace.expectsRefusal(now);
-  }
-
-  private hasPace(now: number): boolean {
-    return this.pace.gapMs(now) > 0;
+    const { spell } = this.trouble;
+    return spell ? now - Math.max(spell.first.answeredAt, this.servedAt) : 0;
   }
 
   readyAt(amounts: Amounts, now: number, scopes: readonly Scope[]): number {
     if (this.unreadRefusals > 0) return Infinity;
     const load = this.scope.usage(CALLS);
-    if (this.trouble.spell) return Math.max(this.trouble.probeAt(load), this.yieldsUntil(this.trouble.spell));
-    const widthAt = this.width.readyAt(load, this.priorOf(this, amounts, scopes));
-    return this.hasPace(now)
-      ? Math.max(widthAt, this.pace.readyAt, afterLastStart(load, -Infinity))
-      : Math.max(widthAt, this.pace.readyAt);
+    const { spell } = this.trouble;
+    if (!spell || this.hasGivenUp) return this.governor.readyAt(load, this.priorOf(this, amounts, scopes), now);
+    const silenceMs = this.isSlowToServe(spell) ? Math.max(REFUSAL_MS, this.governor.pace.gapMs(now)) : undefined;
+    return Math.max(this.trouble.probeAt(load, silenceMs), this.yieldsUntil(spell));
   }
 
-  sent(departure: Departure): void {
-    this.width.sent(departure);
-    this.pace.sent(departure);
+  sent(departure: Departure): Seat {
+    const { spell } = this.trouble;
+    // The last probe has not been turned away, and to wait until it is served would waste the time of its work.
+    if (spell && this.probe && this.isSlowToServe(spell))
+      this.reopen({ ...this.evidence.lastServed!, ...this.probe, answeredAt: departure.sentAt });
+    this.probe = this.trouble.spell && !this.hasGivenUp ? departure : undefined;
+    const load = this.scope.usage(CALLS);
+    this.hasBacklog ||= load.waitingCalls >= BACKLOG;
+    return this.governor.sent(departure, load, this.probe !== undefined);
   }
 
-  ended(sample: Sample): void {
+  ended(sample: Sample, seat: Seat | undefined): void {
     const { outcome } = sample;
-    if (outcome === 'down' || outcome === 'broken') this.pace.failed(sample);
-    if (outcome !== 'served' && outcome !== 'declined') return;
-    const spell = this.trouble.served(sample);
-    if (spell) this.reopen(spell, sample);
-    this.isTold ||= sample.hasReadings;
-    this.evidence.served(sample);
-    this.pace.served(sample);
-    this.width.served(sample, this.scope.usage(CALLS));
+    const load = this.scope.usage(CALLS);
+    if (isMishap(outcome)) this.hasBacklog ||= load.waitingCalls >= BACKLOG;
+    else if (load.calls + load.waitingCalls <= 1) this.hasBacklog = false;
+    if (sample.sentAt === this.probe?.sentAt) this.probe = undefined;
+    if (outcome === 'served' || outcome === 'declined') {
+      this.reopen(sample);
+      this.servedAt = sample.answeredAt;
+      this.isTold ||= sample.hasReadings;
+      this.evidence.served(sample);
+    }
+    this.governor.ended(sample, seat, load);
+  }
+
+  /**
+   * Takes in the mishap of a member, and gives what there is to go by.
+   *
+   * @param isSure - Whether the mishap is known to be no chance.
+   */
+  suspect(member: Member, sample: Sample, seat: Seat | undefined, isSure: boolean): Suspect {
+    const { evidence, governor } = this;
+    const { outcome, waitMs, isForRate, answeredAt } = sample;
+    const isLimited = governor.expects(sample, seat);
+    const isCommon = !isSure && !isForRate && governor.comesByChance(sample);
+    // Refusals get the benefit of the doubt only once a spell has not put an end to them.
+    const takesTwo = outcome === 'refused' && (isForRate || this.troubledUntil === -Infinity);
+    const enough = isLimited || waitMs !== undefined ? 1 : takesTwo ? 2 : Infinity;
+    const isRun = isSure || this.completesRun(sample, seat, isCommon ? Infinity : enough);
+    evidence.turnedAway(member, sample);
+    // prettier-ignore
+    return {
+      isInSpell: this.trouble.spell !== undefined, isRun, isCommon, isLimited, hasServed: this.hasServed,
+      inARow: evidence.inARow, isConfirmed: evidence.isConfirmed(answeredAt), isMemberNamed: member.isNamed,
+      isMemberSuspect: member.suspectSince !== undefined, isMemberLastAccuser: member === evidence.lastAccuser,
+    };
+  }
+
+  completesRun(sample: Sample, seat: Seat | undefined, enough?: number): boolean {
+    return !this.trouble.spell && seat !== undefined && this.governor.completesRun(sample, seat, enough);
+  }
+
+  /** Lets fewer calls be in flight if that may cure the mishap, and returns whether it may. Nothing then has to be held. */
+  narrow(sample: Sample, seat: Seat | undefined): boolean {
+    const { outcome, waitMs = 0, answeredAt } = sample;
+    if (!seat || outcome === 'broken' || sample.isForRate || this.trouble.spell) return false;
+    // A refusal is first met with a wait. A cut is tried once that has not helped.
+    const hasWaited = this.governor.hasCap(answeredAt) || answeredAt - this.troubledUntil < LONGEST_GUESS_MS;
+    if (outcome === 'refused' && (waitMs > SHORT_WAIT_MS || !hasWaited)) return false;
+    return this.governor.narrow(sample, seat, this.scope.usage(CALLS));
   }
 
   /**
@@ -94,10 +142,13 @@ export class ScopeControl implements Guard, Member {
    * @param wider - The next wider scope that is blamed too.
    */
   turnedAway(sample: Sample, blame: Blame, wider: ScopeControl | undefined, policy: RetryPolicy): number {
+    const { pace } = this.governor;
     const { calls, waitingCalls } = this.scope.usage(CALLS);
-    const holdMs = this.trouble.turnedAway(sample, blame, policy, calls + waitingCalls);
+    const isBusy = this.hasServed && waitingCalls >= BACKLOG && isTurnedAway(sample.outcome) && !pace.isAdaptive;
+    const stepMs = isBusy ? 2 * Math.max(tripOf(sample), pace.gapMs(sample.answeredAt)) : Infinity;
+    const holdMs = this.trouble.turnedAway(sample, blame, policy, { calls: calls + waitingCalls, stepMs });
     const { spell } = this.trouble;
-    if (spell?.first === sample && sample.outcome === 'refused') this.pace.closed(sample);
+    if (spell?.first === sample && isTurnedAway(sample.outcome)) pace.closed(sample);
     if (spell && (!wider || spell.rounds > 1)) this.suspectSince ??= sample.answeredAs;
     this.blamedWith = wider;
     return holdMs;
@@ -109,34 +160,52 @@ export class ScopeControl implements Guard, Member {
   }
 
   idleAt(): number {
-    return Math.max(this.trouble.spell?.until ?? -Infinity, this.pace.readyAt);
+    return Math.max(this.trouble.spell?.until ?? -Infinity, this.governor.pace.readyAt);
   }
 
   forecast(now: number): number {
-    return now + this.scope.usage(CALLS).waitingAmount * this.pace.gapMs(now);
+    return now + this.scope.usage(CALLS).waitingAmount * this.governor.pace.gapMs(now);
   }
 
   uses(now: number): LimitUse[] {
-    const gapMs = this.pace.gapMs(now);
-    if (gapMs < 1) return [];
-    const name = `${this.pace.isAdaptive ? 'adaptive' : 'guessed'}, ${(1000 / gapMs).toFixed(2)} per s`;
-    const used = Number(now < this.pace.readyAt);
-    return [{ name, limit: new Limit(1, gapMs), scope: this.scope.name, learned: true, capacity: 1, used }];
+    const { pace } = this.governor;
+    const [gapMs, ceiling] = [pace.gapMs(now), this.governor.ceilingAt(now)];
+    const guessed = { scope: this.scope.name, learned: true };
+    const uses: LimitUse[] = [];
+    if (gapMs >= 1) {
+      const name = `${pace.isAdaptive ? 'adaptive' : 'guessed'}, ${(1000 / gapMs).toFixed(2)} per s`;
+      uses.push({ ...guessed, name, limit: new Limit(1, gapMs), capacity: 1, used: Number(now < pace.readyAt) });
+    }
+    if (ceiling < Infinity) {
+      const [name, used] = [`guessed, ${ceiling} in flight`, this.scope.usage(CALLS).calls];
+      uses.push({ ...guessed, name, limit: Limit.concurrent(ceiling), capacity: ceiling, used });
+    }
+    return uses;
   }
 
-  private reopen(spell: Spell, probe: Sample): void {
-    const { first, latest } = spell;
+  /** Whether being served takes so much longer than being turned away that silence tells the two apart. */
+  private isSlowToServe({ latest }: Spell): boolean {
+    const { lastServed } = this.evidence;
+    return (
+      isTurnedAway(latest.outcome) &&
+      !this.hasGivenUp &&
+      tripOf(lastServed ?? latest) > Math.max(REFUSAL_MS, 3 * tripOf(latest))
+    );
+  }
+
+  /** Ends the spell, if there is one and the attempt was sent knowing of it. */
+  private reopen(probe: Sample): void {
+    const spell = this.trouble.served(probe);
+    if (!spell) return;
+    const { blamedWith: wider, scope } = this;
+    const wasWider =
+      wider !== undefined && (wider.trouble.spell !== undefined || wider.troubledUntil >= spell.first.answeredAt);
+    const lesson = decideReopening({ spell, probeSentAt: probe.sentAt, wasWider, isQuota: scope.role === 'quota' });
     this.suspectSince = this.benched = undefined;
-    // A call was served well within the wait that was named for another, so that wait was not this scope's.
-    const isAcquitted = spell.blame !== 'own' && probe.sentAt < latest.answeredAt + (latest.waitMs ?? 0) - ROUNDING_MS;
-    if (isAcquitted || (spell.blame !== 'own' && spell.rounds > 1)) this.evidence.tested(!isAcquitted, probe.sentAt);
-    if (isAcquitted) return;
-    this.troubledUntil = probe.answeredAt;
-    const wider = this.blamedWith;
-    const wasWider = wider && (wider.trouble.spell !== undefined || wider.troubledUntil >= first.answeredAt);
-    // A quota's guard knows its pace, and an outage shows none.
-    if (!wasWider && this.scope.role !== 'quota' && first.outcome === 'refused') this.pace.reopened(spell, probe);
-    if (!this.hasPace(probe.answeredAt) && spell.turnedAway > 1) this.width.restart(spell.turnedAway);
+    this.hasGivenUp = false;
+    if (lesson.isShared !== undefined) this.evidence.tested(lesson.isShared, probe.sentAt);
+    if (!lesson.isAcquitted) this.troubledUntil = probe.answeredAt;
+    this.governor.reopened(spell, probe, lesson);
   }
 
   /** While a wider scope is probed, scopes that have not tried go first, and then the one that tried longest ago. */

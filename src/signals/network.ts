@@ -15,3 +15,10 @@ export function neverLeft(error: unknown): boolean {
 function isUnsent(error: unknown): boolean {
   return isObject(error) && (UNSENT_CODE.test(String(error.code)) || error.syscall === 'connect');
 }
+
+/** Whether the error, or one that it wraps, says that no answer came in time. */
+export function isTimeout(error: unknown): boolean {
+  return causesOf(error).some(({ name, code, constructor }) =>
+    /time_?d?out/i.test(`${name} ${code} ${constructor?.name}`),
+  );
+}

@@ -27,6 +27,8 @@ export interface Verdict extends Omit<Signals, 'quotas'> {
   isExhausted?: true;
   /** For a refusal: some of the request may have been carried out, so what is unsafe to repeat does not go again. */
   mayHaveActed?: true;
+  /** For a refusal: it is about a rate, as its body says in place of a 429, or as a wait to the millisecond shows. */
+  isForRate?: true;
   /** For a refusal: only a code or prose shows it, which earns a lone call little patience. */
   isDoubtful?: true;
   /** For a refusal: the latest reset of its spent quotas. */
@@ -80,9 +82,12 @@ export function judge(
   // A proxy may answer 503 for a request that the server behind has carried out.
   const mayBeProxy = status === 503 && !body.hasRateCode && !shouldRetry;
   const isPartial = body.showsPartialWork && status !== 429 && !said.refused;
+  const waits = waitsOf(clues, readRetryAfter(fields, now), spentMs);
+  const isWorkedOut = (waits.retryAfterMs ?? 0) % 1000 > 0;
   return defined<Verdict>({
     refused: true,
-    ...waitsOf(clues, readRetryAfter(fields, now), spentMs),
+    ...waits,
+    isForRate: (body.complaint === 'rate' && kind !== 'tooMany') || isWorkedOut || undefined,
     mayHaveActed: mayBeProxy || isPartial || undefined,
     isDoubtful: sureness === 'doubtful' || undefined,
     scope: said.scope ?? readScope(fields) ?? body.scope,

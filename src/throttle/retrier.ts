@@ -1,16 +1,17 @@
 import { type Engine, type RetryPolicy, type Run, type Scope, type Supervisor, askWhen } from '../engine/index.js';
-import { FlowControl } from '../learning/flow-control.js';
+import { type Flight, FlowControl } from '../learning/flow-control.js';
 import { OPEN } from '../learning/pace/width.js';
 import { queueRetry } from '../learning/queue-retry.js';
 import { RetryState } from '../learning/retry.js';
-import type { Departure, Outcome } from '../learning/sample.js';
+import { type Outcome, outcomeOfFailure } from '../learning/sample.js';
+import { isTimeout } from '../signals/network.js';
 import { type Thrown, readThrown } from '../signals/thrown.js';
 import { holdOf, waitOf } from '../signals/verdict.js';
 
 /** The `retry` of a `Throttle`. It reads a task's error as an answer, and goes on as a request would. */
 export class Retrier implements Supervisor {
   private readonly flow: FlowControl;
-  private readonly departures = new WeakMap<Run, Departure>();
+  private readonly departures = new WeakMap<Run, Flight>();
   private readonly states = new WeakMap<object, RetryState>();
 
   constructor(
@@ -42,7 +43,12 @@ export class Retrier implements Supervisor {
     const isDown = overruled ?? verdict.shouldRetry === true;
 
     engine.update(run.scopes, () => {
-      const answer = { outcome: outcomeOf(thrown, isDown), waitMs: holdOf(verdict), hasReadings: false };
+      const answer = {
+        outcome: outcomeOf(thrown, isDown, error),
+        waitMs: holdOf(verdict),
+        isForRate: verdict.isForRate,
+        hasReadings: false,
+      };
       const sample = flow.land(run, this.departures.get(run)!, answer);
       const waitMs = waitOf(verdict);
       if (verdict.refused || verdict.isExhausted) run.report('refused', { status, retryAfterMs: waitMs });
@@ -60,9 +66,9 @@ export class Retrier implements Supervisor {
 }
 
 /** @param isDown - Whether the failure is known to be one that passes. */
-function outcomeOf({ status, verdict }: Thrown, isDown: boolean): Outcome {
+function outcomeOf({ status, verdict }: Thrown, isDown: boolean, error: unknown): Outcome {
   if (verdict.refused) return 'refused';
-  if (isDown) return 'down';
+  if (isDown) return outcomeOfFailure(status, isTimeout(error));
   return status !== undefined && status < 500 ? 'declined' : 'unknown';
 }
 

@@ -17,7 +17,7 @@ async function afterOneSuccess(respond: () => unknown, options = {}, path = '/th
 describe('a refusal that only prose shows', () => {
   test('has a lone call fail within two minutes, where a 429 has ten', async () => {
     const { outcome, tookMs } = await afterOneSuccess(() => refusing(PROSE));
-    expect([outcome instanceof RateLimitError, tookMs > 80_000, tookMs < 120_000]).toEqual([true, true, true]);
+    expect([outcome instanceof RateLimitError, tookMs > 60_000, tookMs < 120_000]).toEqual([true, true, true]);
     expect((await afterOneSuccess(() => refusing(PROSE, 429))).tookMs).toBeGreaterThan(600_000);
   });
 

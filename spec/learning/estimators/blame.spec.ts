@@ -1,121 +1,96 @@
+import { type Suspect, blameNarrowest, blameWider } from '../../../src/learning/ownership/blame';
 import { Evidence } from '../../../src/learning/ownership/evidence';
-import { PathShapes } from '../../../src/learning/ownership/paths';
 import { refusedAt, sampleAt } from './samples';
 
-const member = (more = {}) => ({ isNamed: false, suspectSince: undefined, ...more });
-const failedAt = (sentAt: number, outcome) => sampleAt(sentAt, { outcome });
+/** A scope that has been serving, and has now met one mishap. */
+const CALM: Suspect = {
+  isInSpell: false,
+  hasServed: true,
+  isRun: false,
+  isCommon: false,
+  inARow: 1,
+  isLimited: false,
+  isConfirmed: false,
+  isMemberNamed: false,
+  isMemberSuspect: false,
+  isMemberLastAccuser: false,
+};
+const mishapOf = (more) => ({ outcome: 'refused' as const, waitMs: undefined, ...more });
 
-function serving(count = 20, from = 0) {
-  const evidence = new Evidence();
-  for (let call = 0; call < count; call++) evidence.served(sampleAt(from + call));
-  return evidence;
-}
-
-describe("a call's scope", () => {
-  test('is not blamed for one bare refusal among served calls', () => {
-    expect(serving().judgeCall(member(), refusedAt(500), false)).toBeUndefined();
-  });
-
-  test.each([
-    ['names a wait', () => serving().judgeCall(member(), refusedAt(500, 1000), false)],
-    ['is expected', () => serving().judgeCall(member(), refusedAt(500), true)],
-    ['comes before any success', () => serving(0).judgeCall(member(), refusedAt(500), false)],
-    ['is repeated', () => serving().judgeCall(member({ suspectSince: 400 }), refusedAt(500), false)],
-  ])('is blamed for one that %s', (_, judge) => {
-    expect(judge()).toBe('own');
-  });
-
-  test.each([
-    [9, 'own'],
-    [10, undefined],
-  ])('with %i served between two refusals is blamed: %s', (between, blame) => {
-    const evidence = serving();
-    evidence.judgeCall(member(), refusedAt(500), false);
-    for (let call = 0; call < between; call++) evidence.served(sampleAt(600));
-    expect(evidence.judgeCall(member(), refusedAt(700), false)).toBe(blame);
-  });
-
-  test.each([
-    ['down', [undefined, 'own', 'own']],
-    ['broken', [undefined, undefined, 'own']],
-  ])('is blamed when different calls in a row find it %s', (outcome, blames) => {
-    const evidence = serving();
-    expect([500, 510, 520].map((at) => evidence.judgeCall(member(), failedAt(at, outcome), false))).toEqual(blames);
-  });
-
-  test('is not blamed for the 500s of one call', () => {
-    const [evidence, call] = [serving(), member()];
-    const blames = [500, 700, 900].map((at) => evidence.judgeCall(call, failedAt(at, 'broken'), false));
-    expect(blames).toEqual([undefined, undefined, undefined]);
-  });
+test.each([
+  ['one bare refusal', {}, {}, undefined],
+  ['a run', {}, { isRun: true }, 'own'],
+  ['any mishap in a spell', { outcome: 'broken' }, { isInSpell: true, isCommon: true }, 'own'],
+  ['a wait', { waitMs: 1000 }, {}, 'own'],
+  ['a wait that comes by chance', { waitMs: 1000 }, { isCommon: true }, undefined],
+  ['a refusal before any success', {}, { hasServed: false }, 'own'],
+  ['a refusal that is repeated', {}, { isMemberSuspect: true }, 'own'],
+  ['two calls that find it down', { outcome: 'down' }, { inARow: 2 }, 'own'],
+  ['two calls that are shed', { outcome: 'shed' }, { inARow: 2 }, undefined],
+  ['the 500s of two calls', { outcome: 'broken' }, { inARow: 2, isMemberSuspect: true }, undefined],
+  ['the 500s of three calls', { outcome: 'broken' }, { inARow: 3 }, 'own'],
+])("the blame on a call's narrowest scope for %s", (_, mishap, scope, blame) => {
+  expect(blameNarrowest(mishapOf(mishap), { ...CALM, ...scope })).toBe(blame);
 });
 
-test('a member is at fault once a call that was sent after its refusal has been served', () => {
-  const suspect = member({ suspectSince: 600 });
-  expect([serving(1, 550), serving(1, 600)].map((evidence) => evidence.isAtFault(suspect))).toEqual([false, true]);
+test.each([
+  ['one member', {}, { isRun: true }, undefined],
+  ['one member in a spell', {}, { isInSpell: true }, 'inferred'],
+  ['two members in a row', {}, { inARow: 2 }, 'inferred'],
+  ['two in a row where that is common', {}, { inARow: 2, isCommon: true }, undefined],
+  ['a run of two where that is common', {}, { inARow: 2, isCommon: true, isRun: true }, 'inferred'],
+  ['the 500s of two members', { outcome: 'broken' }, { inARow: 2, hasServed: false }, undefined],
+  ['a refusal before any success', {}, { hasServed: false }, 'likely'],
+  ['the same in a member that the user has named', {}, { hasServed: false, isMemberNamed: true }, undefined],
+  ['a short wait at a known limit', { waitMs: 2000 }, { isLimited: true }, 'inferred'],
+  ['a long wait at a known limit', { waitMs: 5000 }, { isLimited: true }, undefined],
+  ['the member that accused it last', {}, { isLimited: true, isMemberLastAccuser: true }, undefined],
+  ['a long wait under a limit that probes have shown', { waitMs: 20_000 }, { isConfirmed: true }, 'likely'],
+  ['an outage under such a limit', { outcome: 'down' }, { isConfirmed: true }, undefined],
+])('the blame on a wider scope for %s', (_, mishap, scope, blame) => {
+  expect(blameWider(mishapOf(mishap), { ...CALM, ...scope })).toBe(blame);
 });
 
-describe('a wider scope', () => {
-  test('is blamed when two members are refused in a row', () => {
-    const evidence = serving();
-    expect([500, 510].map((at) => evidence.judgeScope(member(), refusedAt(at), false))).toEqual([
-      undefined,
-      'inferred',
-    ]);
-  });
+describe('the evidence', () => {
+  const member = (suspectSince?: number) => ({ isNamed: false, suspectSince });
 
   test.each([
-    [490, 'inferred'],
-    [505, undefined],
-  ])('is cleared only by a call that was sent after the first of them (%i)', (sentAt, blame) => {
-    const evidence = serving();
-    evidence.judgeScope(member(), refusedAt(500), false);
+    [550, false],
+    [600, true],
+  ])('after a call that was sent at %i is served, a suspect since 600 is at fault: %s', (sentAt, isAtFault) => {
+    const evidence = new Evidence();
     evidence.served(sampleAt(sentAt));
-    expect(evidence.judgeScope(member(), refusedAt(510), false)).toBe(blame);
-  });
-
-  test('that has served nothing is blamed at once, unless the user has named the member', () => {
-    const judge = (isNamed: boolean) => serving(0).judgeScope(member({ isNamed }), refusedAt(500), false);
-    expect([judge(false), judge(true)]).toEqual(['likely', undefined]);
-  });
-
-  test('that has a pace is blamed at once for a short wait, but not twice for one member', () => {
-    expect(serving().judgeScope(member(), refusedAt(500, 5000), true)).toBeUndefined();
-    const [evidence, first] = [serving(), member()];
-    expect([500, 1700].map((at) => evidence.judgeScope(first, refusedAt(at, 1000), true))).toEqual([
-      'inferred',
-      undefined,
-    ]);
+    expect(evidence.isAtFault(member(600))).toBe(isAtFault);
   });
 
   test.each([
-    [true, 30_000, 'likely'],
-    [true, 61_000, undefined],
-    [false, 30_000, undefined],
-  ])('whose blame was right (%s) %i ms ago is blamed at once: %s', (wasRight, ageMs, blame) => {
-    const evidence = serving();
+    [490, 2],
+    [505, 1],
+  ])('a row is ended only by a call that was sent after its first (%i)', (sentAt, inARow) => {
+    const [evidence, again] = [new Evidence(), member()];
+    evidence.turnedAway(member(), refusedAt(500));
+    evidence.served(sampleAt(sentAt));
+    for (const at of [510, 520]) evidence.turnedAway(again, refusedAt(at));
+    expect(evidence.inARow).toBe(inARow);
+  });
+
+  test.each([
+    [true, 30_000, true],
+    [true, 61_000, false],
+    [false, 30_000, false],
+  ])('a blame that was right (%s) %i ms ago still counts: %s', (wasRight, ageMs, isConfirmed) => {
+    const evidence = new Evidence();
     evidence.tested(true, 0);
     evidence.tested(wasRight, 0);
-    expect(evidence.judgeScope(member(), refusedAt(ageMs, 20_000), false)).toBe(blame);
-  });
-});
-
-describe('the shape of a path', () => {
-  test.each([
-    ['/v2/users/17/posts', '/v2/users/:id/posts'],
-    ['/users/ann@example.com', '/users/:id'],
-    ['/Tasks/recBNuTTYEmwkxRw', '/Tasks/:id'],
-    ['/Tasks/recabcd4efgHij', '/Tasks/:id'],
-    ['/api/listUserGroups', '/api/listUserGroups'],
-  ])('%s is %s', (path, shape) => {
-    expect(new PathShapes().of(path)).toBe(shape);
+    expect(evidence.isConfirmed(ageMs)).toBe(isConfirmed);
   });
 
-  test('takes a place that has held many words to hold ids', () => {
-    const shapes = new PathShapes();
-    const all = Array.from({ length: 100 }, (_, index) =>
-      shapes.of(`/users/a${'x'.repeat(index % 10)}${'z'.repeat(index / 10)}`),
-    );
-    expect(new Set(all).size).toBe(65);
+  test('the share of mishaps follows the recent attempts', () => {
+    const evidence = new Evidence();
+    for (let at = 0; at < 1000; at++) {
+      if (at % 5 === 0) evidence.turnedAway(member(), refusedAt(at));
+      else evidence.served(sampleAt(at));
+    }
+    expect(evidence.mishapShare).toBeCloseTo(0.2, 1);
   });
 });

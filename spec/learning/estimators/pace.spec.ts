@@ -1,11 +1,12 @@
 import { Pace } from '../../../src/learning/pace/pace';
 import type { Spell } from '../../../src/learning/trouble/trouble';
-import { costing, refusedAt, sampleAt } from './samples';
+import { costing, refusedAt, sampleAt, spellOf } from './samples';
 
 /** A pace, and a time that moves on with what is done to it. */
 class Job {
   now = 0;
   readonly pace: Pace;
+  private probedAt = NaN;
 
   constructor(isAdaptive = false) {
     this.pace = new Pace(isAdaptive);
@@ -18,17 +19,20 @@ class Job {
 
   /** The last of them leaves the time where the next would be sent. */
   serve(count: number, gapMs = 100) {
-    for (let call = 0; call < count; call++, this.now += gapMs) this.pace.served(sampleAt(this.now));
+    for (let call = 0; call < count; call++, this.now += gapMs) {
+      // The probe has been sent already.
+      if (this.now !== this.probedAt) this.pace.sent(sampleAt(this.now));
+      this.pace.served(sampleAt(this.now));
+    }
     return this;
   }
 
-  spell(closedMs: number, more: Partial<Spell> = {}, waitMs?: number) {
+  spell(closedMs: number, more: Partial<Spell> = {}, waitMs?: number, suspectsChance = false) {
     const first = refusedAt(this.now, waitMs);
     this.pace.closed(first);
     this.now += closedMs;
-    const counts = { rounds: 1, turnedAway: 1, servedMeanwhile: 0 };
-    const spell = { blame: 'own' as const, first, latest: first, until: this.now, closedMs, ...counts, ...more };
-    this.pace.reopened(spell, sampleAt(this.now));
+    this.probedAt = this.now;
+    this.pace.reopened(spellOf({ first, latest: first, closedMs, ...more }), sampleAt(this.now), suspectsChance);
     return this;
   }
 
@@ -44,7 +48,7 @@ class Job {
 
 /** 21 calls in 2 s and a spell of 2 s, twice. */
 const paced = () => new Job().serve(21).spell(2000).serve(21).spell(2000);
-const MEASURED = (1.03 * 21) / 4;
+const MEASURED = (1.01 * 21) / 4;
 
 test('one spell teaches no pace, and two a little more than was accepted between them', () => {
   expect(new Job().serve(21).spell(2000).rate()).toBe(Infinity);
@@ -92,7 +96,7 @@ describe('a much slower measure', () => {
     const job = settled();
     const before = job.rate();
     expect(job.serve(1).spell(2000).rate() / before).toBeCloseTo(0.6);
-    expect(job.serve(1).spell(2000).rate()).toBeCloseTo(0.515);
+    expect(job.serve(1).spell(2000).rate()).toBeCloseTo(0.475);
   });
 
   test('is soon outgrown', () => {
@@ -109,12 +113,64 @@ test('spells that are minutes apart teach none', () => {
   expect(new Job().serve(21).spell(2000).serve(2000).spell(2000).rate()).toBe(Infinity);
 });
 
-test('a refusal among many calls that were served beside it is chance', () => {
-  expect(new Job().serve(21).spell(2000).serve(21).spell(2000, { servedMeanwhile: 2 }).rate()).toBe(Infinity);
+test('spells of different forms teach none, and a pace expects only the form that taught it', () => {
+  expect(new Job().serve(21).spell(2000).serve(21).spell(2000, {}, 2000).rate()).toBe(Infinity);
+  const { pace, now } = paced();
+  expect([pace.expectsRefusal(now, 'refused'), pace.expectsRefusal(now, 'shed')]).toEqual([true, false]);
+});
+
+test('half a second of a named wait is rounding', () => {
+  expect(new Job().serve(21).spell(2000, {}, 2000).serve(21).spell(2000, {}, 2000).rate()).toBeCloseTo(
+    (1.01 * 21) / 3.5,
+  );
+});
+
+test('a refusal without growth, or one that may be chance, is followed by a safe pace', () => {
+  const rates = [paced().serve(6, 200).spell(200), paced().serve(31, 170).spell(900, {}, undefined, true)].map((job) =>
+    job.rate(),
+  );
+  expect(rates).toEqual([expect.closeTo(0.95 * 5), expect.closeTo((0.95 * 31) / 6)]);
+});
+
+test('a cycle that began far too slow is followed by a pace between its mean and its end', () => {
+  const job = paced().serve(121, 100);
+  const refusedAt = job.rate();
+  expect(job.spell(100).rate()).toBeCloseTo(Math.sqrt(refusedAt * 10.1));
+});
+
+test('a pace that is refused however far it falls is dropped', () => {
+  const job = paced();
+  const isDropped = Array.from(
+    { length: 5 },
+    () =>
+      job
+        .serve(3, 1000 / job.rate())
+        .spell(1000)
+        .rate() === Infinity,
+  );
+  expect(isDropped.indexOf(true)).toBe(3);
+});
+
+test('a pace that was measured before chance was known is undone', () => {
+  const [naive, knowing] = [paced(), paced().serve(21).spell(2000, {}, undefined, true)];
+  for (const { pace } of [naive, knowing]) pace.chanceShown('refused');
+  expect([naive.rate(), knowing.rate() < 10]).toEqual([Infinity, true]);
+});
+
+test('a call is pushing above what was accepted, and slack if it comes later than the pace allows', () => {
+  const [pushing, safe] = [paced(), paced().serve(3, 200).spell(1000)];
+  expect([pushing, safe].map(({ pace }) => pace.riskAt(pace.readyAt))).toEqual(['pushing', 'safe']);
+  expect(pushing.pace.riskAt(pushing.pace.readyAt + 500)).toBe('slack');
+});
+
+test('the turn of a call that was refused by chance goes to the next', () => {
+  const { pace, now } = paced();
+  pace.refund(refusedAt(now));
+  expect(pace.readyAt).toBeLessThanOrEqual(now);
 });
 
 test('calls are spaced by their cost, a minute apart at most, and a late timer is made up for', () => {
-  expect([paced().gaps(1, 2), paced().gaps(1, 1000)]).toEqual([[370], [60_000]]);
+  expect([paced().gaps(1, 2), paced().gaps(1, 1000)]).toEqual([[377], [60_000]]);
   const { pace } = paced();
   const dueAt = pace.readyAt;
   pace.sent(sampleAt(dueAt + 3));
@@ -123,7 +179,7 @@ test('calls are spaced by their cost, a minute apart at most, and a late timer i
 
 test("after a long wait, a window's calls go at ten times the pace", () => {
   const job = new Job().serve(11).spell(9000, {}, 9000).serve(11).spell(9000, {}, 9000);
-  expect(job.gaps(9)).toEqual([88, 88, 88, 88, 88, 88, 88, 88, 883]);
+  expect(job.gaps(9)).toEqual([...Array(8).fill(86), 855]);
 });
 
 test('an adaptive pace is halved by every spell, and grows from the start', () => {

@@ -5,7 +5,15 @@ import { withoutJitter } from './samples';
 withoutJitter();
 
 const HOUR = 3_600_000;
-const SETBACK = { outcome: 'refused', fault: 'scope', troubledMs: 0, heldMs: 1000, unservedMs: 0, hasCompany: false };
+const SETBACK = {
+  outcome: 'refused',
+  fault: 'scope',
+  troubledMs: 0,
+  heldMs: 1000,
+  unservedMs: 0,
+  patienceMs: 0,
+  hasCompany: false,
+};
 
 function decide({ setback = undefined, state = {}, retry = {}, ...miss }) {
   const whole = { isRetryable: true, overruled: undefined, waitMs: undefined, ...miss };
@@ -47,7 +55,21 @@ test.each([
   ['an outage beyond waitOut', { setback: { outcome: 'down', troubledMs: HOUR }, retry: { waitOut: HOUR } }, true],
   ['one reset under waitOut', { setback: { outcome: 'down', fault: 'chance' }, retry: { waitOut: HOUR } }, false],
   ['one 500 under waitOut', { setback: { outcome: 'broken', fault: 'chance' }, retry: { waitOut: HOUR } }, true],
-  ['a call that alone times out', { setback: { outcome: 'down', fault: 'call' }, retry: { waitOut: HOUR } }, true],
+  [
+    'a call that alone times out',
+    { setback: { outcome: 'down', fault: 'call' }, state: { likelihood: 1e-4 }, retry: { waitOut: HOUR } },
+    true,
+  ],
+  [
+    'a call that fails as often as others do',
+    { setback: { outcome: 'broken', fault: 'call' }, state: { likelihood: 0.01 } },
+    false,
+  ],
+  ['an outage with a backlog', { setback: { outcome: 'down', patienceMs: 35_000, troubledMs: 30_000 } }, false],
+  ['a longer one', { setback: { outcome: 'down', patienceMs: 35_000, troubledMs: 35_000 } }, true],
+  ['one 503 with a backlog', { setback: { outcome: 'shed', fault: 'chance', patienceMs: 65_000 } }, false],
+  ['a timeout that our width caused', { setback: { outcome: 'late', fault: 'width' } }, false],
+  ['the same under given attempts', { setback: { outcome: 'late', fault: 'width' }, retry: { attempts: 3 } }, true],
   [
     'a second 500 with no other call tried',
     {
@@ -66,6 +88,8 @@ test.each([
   ['with its scope', { setback: {}, waitMs: 1000 }, 0],
   ['for longer than its scope is held', { setback: {}, waitMs: 9000 }, 9000],
   ['alone, longer with each retry', { setback: { heldMs: 0 }, waitMs: 1000, state: { retries: 3 } }, 8000],
+  ['not for a width that has been cut', { setback: { fault: 'width', heldMs: 0 } }, 0],
+  ['if that happens again', { setback: { fault: 'width', heldMs: 0 }, state: { retries: 1 } }, 500],
   ['not for a renewed token', { isOwed: true }, 0],
 ])('a call waits %s', (_, miss, delayMs) => {
   expect(decide(miss).delayMs).toBe(delayMs);

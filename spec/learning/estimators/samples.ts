@@ -1,6 +1,7 @@
 import { toRetryPolicy } from '../../../src/engine/retry-policy';
 import type { Reading } from '../../../src/learning/quota/readings';
-import type { Load, Sample } from '../../../src/learning/sample';
+import type { Load, Sample, Seat } from '../../../src/learning/sample';
+import type { Spell } from '../../../src/learning/trouble/trouble';
 import { CALLS } from '../../../src/limit/cost';
 
 export const TRIP_MS = 100;
@@ -29,6 +30,21 @@ export function readingAt(sentAt: number, remaining: number, resetMs: number, mo
   const flags = { isRefused: false, isResetNamed: true, resetEpoch: undefined, source: 'a' };
   return { ...sampleAt(sentAt), remaining, resetMs, ...flags, ...more };
 }
+
+export function spellOf(more = {}): Spell {
+  const first = refusedAt(0);
+  const counts = { rounds: 1, turnedAway: 1, until: 1000, closedMs: 1000, hasKeptQuiet: false };
+  return { blame: 'own', first, latest: first, ...counts, ...more };
+}
+
+export const seatOf = (position: number, more: Partial<Seat> = {}): Seat => ({
+  position,
+  inFlight: 0,
+  servedBefore: 0,
+  pace: undefined,
+  isProbe: false,
+  ...more,
+});
 
 export const loadOf = (calls: number, lastStartAt = 0, more: Partial<Load> = {}): Load => ({
   calls,

@@ -5,17 +5,25 @@ import { POLICY, loadOf, refusedAt, sampleAt, withoutJitter } from './samples';
 withoutJitter();
 
 /** The holds of a spell in which every probe is turned away, in seconds. */
-function holds(count: number, waitMs?: number, blame: Blame = 'own', policy = POLICY) {
+function holds(count: number, waitMs?: number, blame: Blame = 'own', policy = POLICY, traffic?) {
   const trouble = new Trouble();
   return Array.from({ length: count }, () => {
     const sample = refusedAt(trouble.spell?.until ?? 0, waitMs);
-    return trouble.turnedAway(sample, blame, policy) / 1000;
+    return trouble.turnedAway(sample, blame, policy, traffic) / 1000;
   });
 }
 
 describe('the gaps between probes', () => {
-  test('double at first, then grow with the spell, up to maxDelay', () => {
-    expect(holds(14).map(Math.round)).toEqual([1, 2, 4, 4, 4, 5, 7, 9, 12, 17, 22, 29, 30, 30]);
+  test('double at first, then grow with the spell, up to maxDelay, with one long gap after a minute', () => {
+    expect(holds(14).map(Math.round)).toEqual([1, 2, 4, 4, 4, 5, 7, 9, 12, 17, 61, 30, 30, 30]);
+  });
+
+  test('have no long one under a shorter maxDelay', () => {
+    expect(Math.max(...holds(20, undefined, 'own', toRetryPolicy({ maxDelay: 10_000 })))).toBe(10);
+  });
+
+  test('begin with a step and the rest of a second, where many calls wait', () => {
+    expect(holds(4, undefined, 'own', POLICY, { calls: 100, stepMs: 200 })).toEqual([0.2, 0.7, 2, 4]);
   });
 
   test('are the wait that is named', () => {
@@ -56,7 +64,7 @@ describe('a spell', () => {
 
   test('ends only with a call that was sent knowing of it', () => {
     expect([trouble.served(sampleAt(990)), trouble.served(sampleAt(1050))]).toEqual([undefined, undefined]);
-    expect(trouble.served(sampleAt(6100))).toMatchObject({ servedMeanwhile: 1 });
+    expect(trouble.served(sampleAt(6100))).toMatchObject({ rounds: 1 });
     expect(trouble.spell).toBeUndefined();
   });
 

@@ -1,7 +1,8 @@
 import { TimeoutError } from '../../future/errors.js';
 import type { Learner } from '../../learning/learner.js';
-import type { Outcome } from '../../learning/sample.js';
+import { type Outcome, outcomeOfFailure } from '../../learning/sample.js';
 import { type Amounts, CALLS } from '../../limit/cost.js';
+import { isTimeout } from '../../signals/network.js';
 import { type Findings, readSignals } from '../../signals/read-signals.js';
 import { ServerClock } from '../../signals/server-clock.js';
 import type { SignalReader } from '../../signals/types.js';
@@ -59,10 +60,10 @@ export function learn(clock: Clock, readers: readonly SignalReader[], learner: L
       if (isTurnedAway) reply.refusal = { waitMs: waitMs ?? attempt.setback?.heldMs ?? 0 };
       return reply;
     } catch (error) {
-      const isDown = !attempt.isInvalid && isTransient(error);
+      const failure = !attempt.isInvalid && isTransient(error) && outcomeOfFailure(undefined, isTimeout(error));
       // The body broke off or was of no use, but the headers still count.
-      if (attempt.head) end(isDown ? 'down' : 'served', read(attempt.head));
-      else end(isDown ? 'down' : 'unknown');
+      if (attempt.head) end(failure || 'served', read(attempt.head));
+      else end(failure || 'unknown');
       throw error;
     }
   };
@@ -82,6 +83,6 @@ function isTooLarge(amounts: Amounts, { refused, quotas }: Findings): boolean {
 function outcomeOf(status: number, { refused, isExhausted }: Findings): Outcome {
   if (refused) return 'refused';
   if (isExhausted) return 'declined';
-  if (isTransientStatus(status)) return status === 500 ? 'broken' : 'down';
+  if (isTransientStatus(status)) return status === 500 ? 'broken' : outcomeOfFailure(status, false);
   return status < 400 ? 'served' : 'declined';
 }

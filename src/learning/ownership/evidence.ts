@@ -1,12 +1,10 @@
 import type { Sample } from '../sample.js';
-import { type Blame, LONGEST_GUESS_MS } from '../trouble/trouble.js';
+import { LONGEST_GUESS_MS } from '../trouble/trouble.js';
 
-/** Calls are refused together if fewer than this many are served between two of them. */
-const SERVED_BETWEEN = 10;
-/** So many in a row are no chance, whatever else could explain each. */
-const MANY = 3;
-/** After a longer wait, the next call from another scope is refused too if the limit is a common one. */
-const SHORT_WAIT_MS = 2000;
+/** No decision counts further. */
+const MOST_IN_A_ROW = 3;
+
+const RECENT = 100;
 
 /** A call, or a scope, as the next wider scope sees it. */
 export interface Member {
@@ -16,30 +14,36 @@ export interface Member {
   readonly suspectSince: number | undefined;
 }
 
-/** Decides whether a scope is to blame when one of its members is turned away, or that member alone. */
+/** What a scope has seen of its members. */
 export class Evidence {
   /** The latest attempt that the server has worked on. */
   lastServed: Sample | undefined;
-  /** The members that were turned away with nothing served since, and when the first was sent. */
-  private readonly inARow = new Set<Member>();
-  private rowSentAt = Infinity;
-  /** How many calls were served since one that was no suspect was refused. */
-  private servedBetween = Infinity;
   /** The member for which the scope was last blamed. */
-  private lastAccuser: Member | undefined;
-  /** When probes last showed that the members have a limit in common. */
+  lastAccuser: Member | undefined;
+  /** The share of recent attempts that met a mishap, apart from those of members that were at fault. */
+  mishapShare = 0;
+  /** The members that were turned away with nothing served since, and when the first was sent. */
+  private readonly row = new Set<Member>();
+  private rowSentAt = Infinity;
   private confirmedAt = -Infinity;
 
-  get hasSeveralInARow(): boolean {
-    return this.inARow.size > 1;
+  /** How many different members were turned away with nothing served since. */
+  get inARow(): number {
+    return this.row.size;
   }
 
   served(sample: Sample): void {
     if (sample.sentAfter >= (this.lastServed?.sentAfter ?? 0)) this.lastServed = sample;
-    this.servedBetween++;
+    this.mishapShare *= 1 - 1 / RECENT;
     if (sample.sentAt < this.rowSentAt) return;
-    this.inARow.clear();
+    this.row.clear();
     this.rowSentAt = Infinity;
+  }
+
+  turnedAway(member: Member, { sentAt }: Sample): void {
+    this.mishapShare += (1 - this.mishapShare) / RECENT;
+    if (this.row.size < MOST_IN_A_ROW) this.row.add(member);
+    this.rowSentAt = Math.min(this.rowSentAt, sentAt);
   }
 
   /** Probes have tested the guess that the scope was to blame. */
@@ -47,46 +51,13 @@ export class Evidence {
     this.confirmedAt = wasRight ? now : -Infinity;
   }
 
+  /** Whether probes have lately shown that the members have a limit in common. */
+  isConfirmed(now: number): boolean {
+    return now - this.confirmedAt < LONGEST_GUESS_MS;
+  }
+
   /** Whether others were served after the member was turned away by itself, so that the fault is its own. */
   isAtFault({ suspectSince = Infinity }: Member): boolean {
     return (this.lastServed?.sentAfter ?? -1) >= suspectSince;
-  }
-
-  /**
-   * For the narrowest scope of a call.
-   *
-   * @param isLimited - Whether the scope is in trouble, or has lately shown a limit.
-   */
-  judgeCall(call: Member, sample: Sample, isLimited: boolean): Blame | undefined {
-    const inARow = this.countInARow(call, sample);
-    if (inARow >= MANY) return 'own';
-    if (sample.outcome === 'broken') return undefined;
-    const isTogether = sample.outcome === 'refused' ? this.servedBetween < SERVED_BETWEEN : inARow > 1;
-    if (sample.outcome === 'refused') this.servedBetween = 0;
-    const isRepeated = call.suspectSince !== undefined;
-    const isStated = sample.waitMs !== undefined;
-    return isTogether || isRepeated || isStated || isLimited || !this.lastServed ? 'own' : undefined;
-  }
-
-  /**
-   * For a wider scope.
-   *
-   * @param isLimited - Whether this scope has lately shown a limit that its members share.
-   */
-  judgeScope(member: Member, sample: Sample, isLimited: boolean): Blame | undefined {
-    const isSeveral = this.countInARow(member, sample) >= (sample.outcome === 'broken' ? MANY : 2);
-    const isUntried = !this.lastServed && !member.isNamed && sample.outcome !== 'broken';
-    const isConfirmed = sample.outcome === 'refused' && sample.answeredAt - this.confirmedAt < LONGEST_GUESS_MS;
-    const isLikely =
-      member !== this.lastAccuser && (isConfirmed || (isLimited && (sample.waitMs ?? 0) <= SHORT_WAIT_MS));
-    if (!isSeveral && !isUntried && !isLikely) return undefined;
-    this.lastAccuser = member;
-    return isUntried || isConfirmed ? 'likely' : 'inferred';
-  }
-
-  private countInARow(member: Member, { sentAt }: Sample): number {
-    if (this.inARow.size < MANY) this.inARow.add(member);
-    this.rowSentAt = Math.min(this.rowSentAt, sentAt);
-    return this.inARow.size;
   }
 }

@@ -1,10 +1,13 @@
 import { CALLS } from '../../limit/cost.js';
-import { type Departure, type Sample, clamp, tripOf } from '../sample.js';
+import { type Departure, type Form, ROUNDING_MS, type Sample, type Seat, clamp, formOf, tripOf } from '../sample.js';
 import type { Spell } from '../trouble/trouble.js';
+import { Throughput } from './throughput.js';
 import { SILENCE_MS } from './width.js';
 
 /** What was accepted is a lower bound on the limit, so the pace starts a little above. */
-const HEADROOM = 1.03;
+const HEADROOM = 1.01;
+/** After a refusal that came without any growth it starts below, where a limit refuses nothing and chance still does. */
+const CAUTION = 0.95;
 /** One spell may be weather, so it leaves this share of the pace. A second like it is believed. */
 const LEAST_SHARE = 0.6;
 const DOUBLING_MS = [4000, 60_000] as const;
@@ -20,12 +23,14 @@ const WINDOW_WAIT_MS = 3000;
 /** They go this much faster than the pace, which leaves few in flight when the window is full. */
 const BURST_SPEED = 10;
 
-/** Refusals are put down to chance if calls beside them were served, and this many were served for each. */
-const SERVED_PER_CHANCE = 20;
 /** A pace that is refused this much above where it began has grown into the limit, and began below it. */
 const GROWN = 1.02;
 /** Two measures agree if the later is no more than this much slower. */
 const AGREEMENT = 1.15;
+/** A cycle that goes this much quicker than it began has begun far below the limit. */
+const FAR_QUICKER = 1.4;
+/** This many more spells at a safe pace than at a pushing one, which count half, show that the pace is not their cause. */
+const MOST_VAIN_CUTS = 2.5;
 
 type Belief =
   | { readonly name: 'unlimited' }
@@ -48,14 +53,19 @@ type Belief =
  */
 export class Pace {
   private belief: Belief = { name: 'unlimited' };
-  /** Since the last spell: the cost that was served, and the time in which calls were being sent. */
-  private accepted = 0;
-  private busyMs = 0;
-  private lastSentAt = Infinity;
+  private readonly throughput = new Throughput();
+  /** How the limit turns calls away. */
+  private form: Form = 'refused';
+  private vainCuts = 0;
+  private knewOfChance = false;
+  /** Whether a window's worth of calls goes in a burst. */
+  private isWindow = false;
   /** What is left of the cost that the server took before the last spell, and is expected to take again. */
   private credit = -1;
   /** Whether the latest call was the first beyond that. */
   private isAtEdge = false;
+  /** Whether others were waiting when the latest call went. */
+  private hadBacklog = false;
   private tripMs = 0;
   private nextAt = -Infinity;
   /** Set while the latest answer is a failure. The pace does not grow meanwhile. */
@@ -75,8 +85,17 @@ export class Pace {
   }
 
   /** Whether a refusal now would confirm a limit. */
-  expectsRefusal(now: number): boolean {
+  expectsRefusal(now: number, form: Form = 'refused'): boolean {
+    if (form !== this.form) return false;
     return this.belief.name === 'warned' ? this.isAtEdge : this.gapMs(now) > 0;
+  }
+
+  /** How a call that goes now stands to the pace. */
+  riskAt(now: number): Seat['pace'] {
+    const gapMs = this.gapMs(now);
+    if (gapMs === 0) return undefined;
+    if (now > this.nextAt + Math.max(gapMs, 2 * LATENESS_MS)) return 'slack';
+    return this.isSafe(gapMs) ? 'safe' : 'pushing';
   }
 
   /** When the next call may go. */
@@ -84,8 +103,12 @@ export class Pace {
     return this.nextAt;
   }
 
-  sent({ sentAt, amounts }: Departure): void {
+  /** @param hasBacklog - Whether others wait. If none does, and calls overlap, the caller is what sets the gap to the next. */
+  sent({ sentAt, amounts, inFlight }: Departure, hasBacklog = true): void {
     const cost = amounts.get(CALLS)!;
+    const awaitedMs = hasBacklog || this.hadBacklog || inFlight === 0 ? this.tripMs : 0;
+    this.throughput.sent(sentAt, cost, 2 * Math.max(awaitedMs, cost * this.gapMs(sentAt)));
+    this.hadBacklog = hasBacklog;
     this.isAtEdge = this.credit >= 0 && this.credit < cost;
     this.credit -= cost;
     let gapMs = Math.min(LONGEST_GAP_MS, (cost * this.gapMs(sentAt)) / (this.credit > 0 ? BURST_SPEED : 1));
@@ -99,13 +122,22 @@ export class Pace {
     if (failingSince !== undefined && belief.name !== 'unlimited')
       this.belief = { ...belief, since: belief.since + sample.answeredAt - failingSince };
     this.failingSince = undefined;
+    this.tripMs = tripOf(sample);
+  }
 
-    const cost = sample.amounts.get(CALLS)!;
-    // A longer silence is the caller's, or that of another limit.
-    const mostMs = 2 * Math.max(tripOf(sample), cost * this.gapMs(sample.sentAt));
-    this.busyMs += clamp(sample.sentAt - this.lastSentAt, 0, mostMs);
-    this.lastSentAt = this.accepted > 0 ? Math.max(this.lastSentAt, sample.sentAt) : sample.sentAt;
-    this.accepted += cost;
+  /** The pace spaces the calls that the server counts, so this one's turn goes to the next. */
+  refund({ sentAt, amounts }: Sample): void {
+    this.nextAt -= amounts.get(CALLS)! * this.gapMs(sentAt);
+  }
+
+  /** Refusals have turned out to come by chance, so a pace that was measured without knowing that is undone. */
+  chanceShown(form: Form): void {
+    if (form === this.form && !this.knewOfChance && this.belief.name === 'paced') this.belief = { name: 'unlimited' };
+  }
+
+  /** An attempt that was sent has not been accepted. */
+  missed({ sentAt, amounts }: Sample): void {
+    this.throughput.missed(sentAt, amounts.get(CALLS)!);
   }
 
   failed({ answeredAt }: Sample): void {
@@ -115,32 +147,45 @@ export class Pace {
   /** A spell of refusals has begun. */
   closed(refusal: Sample): void {
     const { answeredAt } = refusal;
-    if (!this.isAdaptive || this.accepted === 0) return;
-    const gapMs = 2 * Math.max(this.gapMs(answeredAt), (this.busyMs + tripOf(refusal)) / this.accepted);
-    const doublingMs = clamp(this.busyMs, ...DOUBLING_MS);
+    this.throughput.closed(refusal.sentAt);
+    const { accepted, busyMs } = this.throughput;
+    if (!this.isAdaptive || accepted <= 0) return;
+    const gapMs = 2 * Math.max(this.gapMs(answeredAt), (busyMs + tripOf(refusal)) / accepted);
+    const doublingMs = clamp(busyMs, ...DOUBLING_MS);
     this.belief = { name: 'paced', since: answeredAt, gapMs, doublingMs, isInDoubt: false };
   }
 
-  /** A spell of refusals has ended with `probe`, which `served` is told of next. */
-  reopened(spell: Spell, probe: Sample): void {
-    const isChance = spell.rounds === 1 && spell.servedMeanwhile >= 2 * spell.turnedAway && !this.isAdaptive;
-    if (isChance && this.accepted >= SERVED_PER_CHANCE * spell.turnedAway) return;
-    this.belief = this.believe(spell, probe.sentAt);
-    const isWindow = (spell.first.waitMs ?? 0) >= WINDOW_WAIT_MS && this.belief.name === 'paced' && !this.isAdaptive;
-    this.credit = isWindow ? (this.accepted * spell.closedMs) / (this.busyMs + spell.closedMs) : -1;
-    if (this.belief.name === 'warned') this.credit = this.accepted;
-    this.tripMs = tripOf(probe);
-    [this.accepted, this.busyMs, this.lastSentAt, this.nextAt] = [0, 0, Infinity, -Infinity];
-    this.failingSince = undefined;
+  /**
+   * A spell of refusals has ended with `probe`, which `served` is told of next.
+   *
+   * @param suspectsChance - Whether such refusals seem to come by chance too. A safe pace then puts that to the test.
+   */
+  reopened(spell: Spell, probe: Sample, suspectsChance = false): void {
+    const { first, closedMs } = spell;
+    const { accepted, busyMs } = this.throughput;
+    const wasPaced = this.belief.name === 'paced';
+    const wasSafe = wasPaced && this.isSafe(this.gapMs(first.sentAt)) && !this.isAdaptive;
+    this.vainCuts = wasSafe ? this.vainCuts + 1 : Math.max(0, this.vainCuts - 0.5);
+    this.belief = this.believe(spell, probe.sentAt, suspectsChance);
+    if (this.vainCuts >= MOST_VAIN_CUTS) [this.belief, this.vainCuts] = [{ name: 'unlimited' }, 0];
+    [this.form, this.knewOfChance] = [formOf(first), suspectsChance];
+    this.isWindow = (first.waitMs ?? 0) >= WINDOW_WAIT_MS && this.belief.name === 'paced' && !this.isAdaptive;
+    this.credit = this.isWindow ? (accepted * closedMs) / (busyMs + closedMs) : -1;
+    if (this.belief.name === 'warned') this.credit = accepted;
+    this.throughput.nextCycle(probe.sentAt, closedMs, !wasPaced);
+    [this.nextAt, this.failingSince] = [-Infinity, undefined];
     this.sent(probe);
   }
 
-  private believe({ first, closedMs }: Spell, since: number): Belief {
-    const { belief, accepted, busyMs } = this;
+  private believe({ first, latest, rounds, closedMs }: Spell, since: number, suspectsChance: boolean): Belief {
+    const { belief } = this;
+    const { accepted, busyMs } = this.throughput;
     if (closedMs > LONGEST_SPELL_MS) return { name: 'unlimited' };
-    if (accepted === 0 || !this.remembers(first.sentAt)) return { name: 'warned', since };
+    const isOtherCause = belief.name === 'warned' && formOf(first) !== this.form && !this.isAdaptive;
+    if (accepted <= 0 || isOtherCause || !this.remembers(first.sentAt)) return { name: 'warned', since };
 
-    const cycleMs = busyMs + closedMs;
+    // A wait that is named is rounded up, by half a second on average.
+    const cycleMs = busyMs + closedMs - Math.min(ROUNDING_MS, latest.waitMs ?? 0) / 2;
     const measuredMs = cycleMs / accepted / HEADROOM;
     const refusedAtMs = this.gapMs(first.sentAt);
     const doublingMs = clamp(2 * cycleMs, ...DOUBLING_MS);
@@ -149,17 +194,26 @@ export class Pace {
     if (belief.name !== 'paced' || refusedAtMs === 0)
       return { name: 'paced', since, gapMs: measuredMs, doublingMs, isInDoubt: true };
 
+    // Most of such a cycle went well below the limit, which lies between its mean and its end.
+    if (measuredMs < belief.gapMs / FAR_QUICKER && rounds === 1)
+      return { name: 'paced', since, gapMs: Math.sqrt(measuredMs * refusedAtMs), doublingMs, isInDoubt: true };
+
     const longestMs = belief.isInDoubt ? Infinity : belief.gapMs / LEAST_SHARE;
     const hasGrownIntoIt = refusedAtMs < belief.gapMs / GROWN;
+    const nextMs = hasGrownIntoIt && !suspectsChance ? measuredMs : (measuredMs * HEADROOM) / CAUTION;
     const keptMs = clamp((hasGrownIntoIt ? 2 : 1) * belief.doublingMs, doublingMs, DOUBLING_MS[1]);
     return {
       name: 'paced',
       since,
-      gapMs: Math.min(measuredMs, longestMs),
+      gapMs: Math.min(nextMs, longestMs),
       // Only a measure that bears out the last has earned slow growth.
       doublingMs: measuredMs <= AGREEMENT * belief.gapMs ? keptMs : doublingMs,
       isInDoubt: measuredMs > longestMs,
     };
+  }
+
+  private isSafe(gapMs: number): boolean {
+    return !this.isWindow && gapMs >= this.throughput.recordGapMs;
   }
 
   private remembers(now: number): boolean {

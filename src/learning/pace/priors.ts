@@ -45,5 +45,6 @@ export function requestPrior(
   if (role === 'endpoint' && !hasServed) width = Math.min(width, FIRST_BURST);
   const isBounded = isTold || (all.length > 0 && role !== 'endpoint');
   const unbounded = role === 'server' && !tellsAll ? 'steady' : 'slowing';
-  return { width, isCapped: covering.some(isConcurrent), inSilence: isBounded ? 'quick' : unbounded };
+  const isCapped = covering.some(isConcurrent);
+  return { width, isCapped, inSilence: isBounded ? 'quick' : unbounded, heedsDelay: !isCapped && !tellsAll };
 }

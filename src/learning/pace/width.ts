@@ -20,6 +20,8 @@ export interface Prior {
    * - `quick`: it doubles in under a second, since some limit is known to bound the calls.
    */
   readonly inSilence: 'slowing' | 'steady' | 'quick';
+  /** Whether answers that slow down narrow the width. */
+  readonly heedsDelay?: boolean;
 }
 
 /** The prior of a scope that holds nothing until there has been trouble. */
@@ -37,8 +39,10 @@ export class Width {
   private tripMs: number | undefined;
   private firstSentAt = Infinity;
 
-  readyAt(load: Load, prior: Prior): number {
+  /** @param ceiling - The most that the server is believed to take. It outranks every prior. */
+  readyAt(load: Load, prior: Prior, ceiling = Infinity): number {
     const { calls } = load;
+    if (calls >= ceiling) return this.silentAt(load, ceiling, 'slowing');
     const isRegaining = this.width < this.formerWidth;
     const width = Math.floor(Math.max(this.width, isRegaining ? 0 : prior.width));
     if (width === Infinity) return -Infinity;
@@ -52,11 +56,12 @@ export class Width {
     this.firstSentAt = Math.min(this.firstSentAt, sentAt);
   }
 
-  served(sample: Sample, { calls, waitingCalls }: Load): void {
+  served(sample: Sample, { calls, waitingCalls }: Load, ceiling = Infinity): void {
     const tripMs = tripOf(sample);
     this.tripMs = Math.min(tripMs, 0.95 * (this.tripMs ?? tripMs) + 0.05 * tripMs);
     // The server has just served a call with this many beside it.
     this.width = Math.max(this.width, Math.min(sample.inFlight + 1, calls));
+    if (this.width >= ceiling) return;
     // An error says less than a success, since the server may not have counted it.
     if (this.width < Math.max(SLOW_START_WIDTH, this.formerWidth))
       this.width += sample.outcome === 'served' || sample.hasReadings ? 1 : 0.5;
