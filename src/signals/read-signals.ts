@@ -9,6 +9,8 @@ export interface Findings extends Verdict {
   quotas: ReportedQuota[];
   /** The response is a cache's copy, whose figures were another request's. It then has no quotas. */
   isCopy?: true;
+  /** The response has no `Date`, so its points in time were measured against our own clock. */
+  isUndated?: true;
 }
 
 /** Custom readers outrank the built-in ones field by field, and an earlier one outranks a later one. */
@@ -32,7 +34,10 @@ export function readSignals(source: SignalSource, custom: readonly SignalReader[
     shouldRetry: said('shouldRetry'),
     scope: said('scope'),
   };
-  return Object.assign(judge(source, fields, spentMs, word), isCopy ? { quotas, isCopy } : { quotas });
+  const findings: Findings = Object.assign(judge(source, fields, spentMs, word), { quotas });
+  if (isCopy) findings.isCopy = true;
+  if (quotas.some((quota) => 'resetEpoch' in quota) && !source.headers.get('date')) findings.isUndated = true;
+  return findings;
 }
 
 /** A faulty reader must not fail a request that the server has answered. */

@@ -84,7 +84,31 @@ describe('the rounding trial', () => {
     expect(windowAfter(10, before, epochAt(1301, 9, 3000)).lengthMs).toBe(1000);
   });
 
-  test('that finds the old one is the last', () => {
+  test('goes on for as long as it finds the window shorter', () => {
+    const late = epochAt(200, 1, 3000);
+    const window = windowAfter(10, late, epochAt(2301, 9, 5000), epochAt(2400, 1, 5000));
+    expect([window.lengthMs, window.trialAt(epochAt(2400, 1, 5000))]).toEqual([2000, 3500]);
+  });
+
+  test('is made at half of a long window, and within a minute, if the reset rests on our own clock', () => {
+    const trialOf = (resetEpoch: number) => {
+      const reading = { ...epochAt(200, 1, resetEpoch), isUndated: true };
+      return windowAfter(10, reading).trialAt(reading) - 300;
+    };
+    expect([20_000, 310_000].map(trialOf)).toEqual([10_000, 60_000]);
+  });
+
+  test('is made in a long window that a long job has spent three times', () => {
+    const cycles = [0, 1, 2].flatMap((n) => [
+      epochAt(10_000 * n, 9, 10_000 * (n + 1)),
+      epochAt(10_000 * n + 1, 0, 10_000 * (n + 1)),
+    ]);
+    const last = epochAt(30_000, 1, 40_000);
+    const window = windowAfter(10, ...cycles, last);
+    expect([50, 49].map((waitingCalls) => window.trialAt(last, waitingCalls))).toEqual([38_100, undefined]);
+  });
+
+  test('that finds the old one is the last for a minute', () => {
     const window = windowAfter(10, before, epochAt(1301, 0, 2000));
     expect([window.lengthMs, window.isWorthATrial]).toEqual([2000, false]);
   });

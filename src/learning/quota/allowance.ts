@@ -183,7 +183,11 @@ export class Allowance {
     const { sentAt, arrivedBy, leewayMs, answeredAt, sentAfter, answeredAs } = sample;
     const namedMs = resetEpoch === undefined ? reported.resetMs : reported.resetFromNowMs! + answeredAt - arrivedBy;
     const resetMs = Math.max(0, namedMs ?? this.guessReset(remaining, reported.windowMs, sample));
-    const flags = { isRefused: sample.outcome === 'refused', isResetNamed: namedMs !== undefined };
+    const flags = {
+      isRefused: sample.outcome === 'refused',
+      isResetNamed: namedMs !== undefined,
+      isUndated: sample.isUndated,
+    };
     return {
       remaining,
       resetMs,

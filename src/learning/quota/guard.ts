@@ -119,7 +119,7 @@ export class QuotaGuard implements Guard {
     const isCountedElsewhere = isExplained ? this.keeperAmong(scopes) !== undefined : this.shared?.isTrusted;
     if (isDeclared && isCountedElsewhere) return -Infinity;
     if (!isDeclared || !isExplained) return allowance.roomAt(amounts, load, now, undefined);
-    const trialAt = allowance.window.trialAt(allowance.lowest);
+    const trialAt = allowance.window.trialAt(allowance.lowest, load.waitingCalls);
     const byReading = allowance.roomAt(amounts, load, now, trialAt);
     return trialAt === undefined ? Math.min(byReading, this.roomByCount(amounts.get(this.part)!, load)) : byReading;
   }

@@ -10,6 +10,8 @@ export interface Reading {
   readonly resetMs: number;
   /** The reset on the server's clock, if it came as a point in time. */
   readonly resetEpoch: number | undefined;
+  /** Whether that point in time was measured against our own clock. */
+  readonly isUndated?: boolean | undefined;
   /** Whether the server named the reset. Otherwise it is a guess. */
   readonly isResetNamed: boolean;
   /** As in `Sample`. */

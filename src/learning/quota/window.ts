@@ -11,11 +11,13 @@ const DOUBT_MS = [10_000, 60_000] as const;
 const MARGIN_WINDOWS = 20;
 const MINUTE = 60_000;
 /** In a longer window, a second of rounding costs too little to be worth a trial. */
-const LONGEST_TRIED_MS = 4000;
+const LONGEST_ROUNDED_MS = 4000;
+/** Such a window is tried at this share of its length, once it has been spent this many times. */
+const MUCH_SHORTER = 0.8;
+const AGAIN_AND_AGAIN = 3;
+const LONG_JOB_WINDOWS = 5;
 /** A smaller quota cannot spare a call for a trial. */
 const SMALLEST_TRIED = 5;
-/** In a minute. */
-const MOST_TRIALS = 8;
 
 /** What one handler tells another of a window. The names are part of the stored format. */
 export type WindowSummary = Readonly<
@@ -41,14 +43,19 @@ export class QuotaWindow {
   /** The readings since the last one that needed a window as long as `peak` has it. */
   private shorter: Peak | undefined;
   private isEpoch = false;
-  private isRoundedUp = false;
-  private trials = { left: MOST_TRIALS, renewAt: -Infinity };
+  private isUndated = false;
+  /** By how much trials have shown the resets to be too late. */
+  private lateMs = 0;
+  /** Since the last trial that found the window still open: when the next may be, and how often the quota was spent. */
+  private nextTrialAt = -Infinity;
+  private timesSpent = 0;
+  private readAt = -Infinity;
 
   constructor(private readonly size: number | undefined) {}
 
   /** The longest that a call can stay counted, as far as is known. */
   get lengthMs(): number {
-    return this.statedMs ?? this.peak.longestMs - (this.isRoundedUp ? ROUNDING_MS : 0) + this.marginMs;
+    return this.statedMs ?? this.peak.longestMs - this.lateMs + this.marginMs;
   }
 
   /**
@@ -61,16 +68,27 @@ export class QuotaWindow {
     return 4 * peak.mostUsed >= size && this.lengthMs > 0 ? Math.min(size, 2 * peak.mostUsed) : 0;
   }
 
+  /** Whether handlers on a store should try if the resets are rounded up. */
   get isWorthATrial(): boolean {
+    return this.trialMsFor(0) !== undefined && this.lengthMs <= LONGEST_ROUNDED_MS && this.lateMs === 0;
+  }
+
+  /** The shorter length that is worth a trial, if the resets may be too late. */
+  private trialMsFor(waitingCalls: number): number | undefined {
     const { lengthMs, size = 0 } = this;
-    const isInDoubt = this.isEpoch && this.statedMs === undefined && !this.isRoundedUp && this.marginMs === 0;
-    const isShort = lengthMs > ROUNDING_MS && lengthMs <= LONGEST_TRIED_MS;
-    return isInDoubt && isShort && size >= SMALLEST_TRIED && this.trials.left > 0;
+    const isInDoubt = this.isEpoch && this.statedMs === undefined && this.marginMs === 0 && lengthMs > ROUNDING_MS;
+    if (!isInDoubt || size < SMALLEST_TRIED || this.readAt < this.nextTrialAt) return undefined;
+    if (lengthMs <= LONGEST_ROUNDED_MS) return lengthMs - ROUNDING_MS;
+    // Our own clock may be off by any amount.
+    if (this.isUndated && this.nextTrialAt === -Infinity) return Math.min(MINUTE, lengthMs / 2);
+    // In a sliding window, the call that is kept back makes the job end later.
+    const isLongJob = this.timesSpent >= AGAIN_AND_AGAIN && waitingCalls >= LONG_JOB_WINDOWS * size;
+    return isLongJob || this.lateMs > 0 ? MUCH_SHORTER * lengthMs : undefined;
   }
 
   get summary(): WindowSummary {
     const { statedMs = 0, marginMs, peak } = this;
-    const flags = { isRoundedUp: Number(this.isRoundedUp), isEpoch: Number(this.isEpoch) };
+    const flags = { isRoundedUp: Number(this.lateMs > 0), isEpoch: Number(this.isEpoch) };
     return { statedMs, longestMs: peak.longestMs, marginMs, mostUsed: peak.mostUsed, ...flags };
   }
 
@@ -81,7 +99,7 @@ export class QuotaWindow {
     if (other.marginMs > this.marginMs) this.provedTooShort(now);
     if (other.statedMs > 0) this.statedMs ??= other.statedMs;
     this.isEpoch ||= other.isEpoch > 0;
-    this.isRoundedUp ||= other.isRoundedUp > 0;
+    if (other.isRoundedUp > 0) this.lateMs ||= ROUNDING_MS;
   }
 
   /**
@@ -93,8 +111,9 @@ export class QuotaWindow {
     const used = (this.size ?? NaN) - reading.remaining || 0;
     this.isEpoch = resetEpoch !== undefined;
     if (this.marginMs > 0 && sentAt > this.marginUntil) this.dropMargin();
-    if (sentAt > this.trials.renewAt) this.trials = { left: MOST_TRIALS, renewAt: sentAt + MINUTE };
     if (previous?.remaining === 1) this.judgeTrial(reading, previous, used);
+    if (reading.remaining === 0 && previous?.remaining !== 0) this.timesSpent++;
+    [this.isUndated, this.readAt] = [reading.isUndated ?? false, sentAt];
 
     const shownMs = this.isEpoch ? roundUp(resetMs) : resetMs;
     this.peak = higher(this.peak, shownMs, used);
@@ -103,8 +122,8 @@ export class QuotaWindow {
     if (neededMs > CLEARLY_SHORTER * this.peak.longestMs) return void (this.shorter = undefined);
     this.shorter = higher(this.shorter ?? { since: sentAt, longestMs: 0, mostUsed: 0 }, neededMs, used);
     if (sentAt - this.shorter.since < clamp(2 * this.peak.longestMs, ...DOUBT_MS)) return;
-    [this.peak, this.shorter, this.isRoundedUp, this.isRevised] = [this.shorter, undefined, false, true];
-    this.trials.renewAt = -Infinity;
+    [this.peak, this.shorter, this.lateMs, this.isRevised] = [this.shorter, undefined, 0, true];
+    this.nextTrialAt = -Infinity;
   }
 
   /** A request that should have fitted was refused. */
@@ -120,16 +139,16 @@ export class QuotaWindow {
   }
 
   /**
-   * A point in time is rounded up to the second, so a window of one second looks like one of two, and sending early to
-   * find out could be refused. The window's last call is sure to fit at any time. If it is sent when a window that is a
-   * second shorter would have ended, its reading shows which it is.
+   * A point in time is rounded up to the second, so a window of one second looks like one of two. It is later still if a
+   * clock is wrong, and sending early to find out could be refused. The window's last call is sure to fit at any time. If it
+   * is sent when a shorter window would have ended, its reading shows which it is.
    *
    * @returns When to send it, if there is such a doubt.
    */
-  trialAt({ resetEpoch, sentAt, arrivedBy, leewayMs }: Reading): number | undefined {
-    const from = arrivedBy - leewayMs;
-    const isTelling = resetEpoch !== undefined && from - sentAt < ROUNDING_MS / 2;
-    return isTelling && this.isWorthATrial ? from + this.lengthMs - ROUNDING_MS : undefined;
+  trialAt({ resetEpoch, sentAt, arrivedBy, leewayMs }: Reading, waitingCalls = Infinity): number | undefined {
+    const [from, trialMs] = [arrivedBy - leewayMs, this.trialMsFor(waitingCalls)];
+    const isTelling = resetEpoch !== undefined && from - sentAt < Math.max(ROUNDING_MS, trialMs ?? 0) / 2;
+    return isTelling && trialMs !== undefined ? from + trialMs : undefined;
   }
 
   /**
@@ -145,15 +164,17 @@ export class QuotaWindow {
       reading.remaining - previous.remaining > bucketRefill &&
       reading.arrivedBy < previous.arrivedBy + previous.resetMs;
     const isLater = reading.sentAt - previous.arrivedBy > (this.lengthMs - ROUNDING_MS) / 2;
-    if (this.isWorthATrial && isLater && (hasBegun || isEarly) && movedMs < this.lengthMs) this.isRoundedUp = true;
+    if (this.isWorthATrial && isLater && (hasBegun || isEarly) && movedMs < this.lengthMs) this.lateMs = ROUNDING_MS;
   }
 
   private judgeTrial(reading: Reading, previous: Reading, used: number): void {
-    const lateMs = reading.sentAt - (this.trialAt(previous) ?? NaN);
-    if (!(lateMs >= 0 && lateMs < ROUNDING_MS / 2)) return;
+    const overdueMs = reading.sentAt - (this.trialAt(previous) ?? NaN);
+    if (!(overdueMs >= 0 && overdueMs < ROUNDING_MS / 2)) return;
     // Two windows end at least their length apart. A greater gap may only be where the rounding fell.
-    this.isRoundedUp = used === 1 && reading.resetEpoch! - previous.resetEpoch! < this.lengthMs;
-    this.trials.left = used === 1 ? this.trials.left - 1 : 0;
+    const movedMs =
+      Math.max(1, Math.floor((reading.resetEpoch! - previous.resetEpoch! + JITTER_MS) / ROUNDING_MS)) * ROUNDING_MS;
+    if (used === 1) this.lateMs += Math.max(0, this.lengthMs - movedMs);
+    else [this.nextTrialAt, this.timesSpent] = [reading.sentAt + Math.max(MINUTE, 2 * this.lengthMs), 0];
   }
 }
 
