@@ -88,7 +88,7 @@ export class Learner {
     let resume: (() => void) | undefined;
     let isOver = false;
     return {
-      succeeding: (headers) => this.leewayFor(owners, departure.sentAt, headers),
+      succeeding: (headers) => this.leewayFor(owners, guards, departure.sentAt, headers),
       refusing: (findings) => void (resume = flow.suspend(suspectsOf(owners, findings.scope))),
       ended: (outcome, findings) => {
         if (isOver) return undefined;
@@ -97,9 +97,14 @@ export class Learner {
         engine.update(run.scopes, () => {
           resume?.();
           const hasReadings = this.quotas !== undefined && Boolean(findings?.quotas.length);
-          const sample = flow.land(run, departure, { outcome, waitMs: findings && holdOf(findings), hasReadings });
+          const sample = flow.land(run, departure, {
+            outcome,
+            waitMs: findings && holdOf(findings),
+            isForRate: findings?.isForRate,
+            hasReadings,
+          });
           const spent = this.readQuotas(findings, {
-            sample: { ...this.inRealTime(sample), isEstimate },
+            sample: { ...this.inRealTime(sample), isEstimate, isUndated: findings?.isUndated },
             owners,
             before,
           });
@@ -123,11 +128,15 @@ export class Learner {
     });
   }
 
-  private leewayFor(owners: Owners, sentAt: number, headers: Headers): number {
+  private leewayFor(owners: Owners, guards: readonly QuotaGuard[], sentAt: number, headers: Headers): number {
     if (!this.options.hasLeeway) return 0;
     const answeredAt = this.engine.clock.now();
     const workMs = readWorkingTime(headers, answeredAt - sentAt);
-    return this.leewayOf(owners).served({ route: owners.route.name!, sentAt, answeredAt, workMs });
+    let windowMs = Infinity;
+    for (const { allowance } of guards) windowMs = Math.min(windowMs, allowance.window.lengthMs);
+    for (const { limits } of owners.all)
+      for (const limit of limits) if (limit.kind !== 'concurrent') windowMs = Math.min(windowMs, limit.windowMs);
+    return this.leewayOf(owners).served({ route: owners.route.name!, sentAt, answeredAt, workMs, windowMs });
   }
 
   private leewayOf({ widest }: Owners): Leeway {

@@ -5,9 +5,10 @@ const HEADERS: readonly (readonly [name: string, unitMs: number])[] = [
   ['x-runtime', 1000],
   ['x-response-time', 1],
   ['openai-processing-ms', 1],
-  ['x-envoy-upstream-service-time', 1],
 ];
 const MAX_VALUE_LENGTH = 4096;
+/** A proxy's time includes the way to the server, where the request has yet to be counted. */
+const PROXY_METRIC = /^\s*(?:cdn|cf|ak_)|edge|origin|proxy|gateway|upstream|downstream|fbl|ttfb|rtt/i;
 const QUOTED = /"(?:[^"\\]|\\.)*"/g;
 
 /** For how long the server says that it worked on a request. Times may overlap, so the longest counts and not their sum. */
@@ -16,7 +17,10 @@ export function readWorkingTime(headers: Pick<Headers, 'get'>, tripMs: number): 
   if (Number(headers.get('age')) > 0) return 0;
   const times = HEADERS.map(([name, unitMs]) => toMs(headers.get(name), unitMs));
   const metrics = headers.get('server-timing')?.slice(0, MAX_VALUE_LENGTH).replace(QUOTED, '') ?? '';
-  for (const [, ms] of metrics.matchAll(/;\s*dur\s*=\s*([\d.]+)\s*(?=[;,]|$)/gi)) times.push(Number(ms));
+  for (const metric of metrics.split(',')) {
+    const ms = /;\s*dur\s*=\s*([\d.]+)\s*(?=;|$)/i.exec(metric)?.[1];
+    if (ms && !PROXY_METRIC.test(metric)) times.push(Number(ms));
+  }
   return Math.max(0, ...times.filter((ms) => ms <= tripMs));
 }
 

@@ -18,7 +18,14 @@ test.each([
 });
 
 describe('the leeway', () => {
-  const success = (sentAt: number, more = {}) => ({ route: 'a', sentAt, answeredAt: sentAt + 400, workMs: 0, ...more });
+  const success = (sentAt: number, more = {}) => ({
+    route: 'a',
+    sentAt,
+    answeredAt: sentAt + 400,
+    workMs: 0,
+    windowMs: 1000,
+    ...more,
+  });
 
   function after(count: number, gapMs: number, isShared = false, more = {}) {
     const leeway = new Leeway(isShared);
@@ -40,6 +47,10 @@ describe('the leeway', () => {
     expect([leewayOf(false), leewayOf(true)]).toEqual([400, 300]);
   });
 
+  test('is none where it would gain less than a twentieth of the window', () => {
+    expect([8000, 8001].map((windowMs) => after(30, 500).served(success(20_000, { windowMs })))).toEqual([400, 0]);
+  });
+
   test('is none for ten minutes after a refusal', () => {
     const leeway = after(30, 500);
     leeway.refused(20_000);
@@ -53,7 +64,8 @@ test.each([
   [{ 'x-response-time': '120.5ms' }, 120.5],
   [{ 'x-response-time': '0.3s' }, 300],
   [{ 'x-response-time': '90' }, 90],
-  [{ 'openai-processing-ms': '310', 'x-envoy-upstream-service-time': '320' }, 320],
+  [{ 'openai-processing-ms': '310', 'x-envoy-upstream-service-time': '320' }, 310],
+  [{ 'server-timing': 'cdn-upstream-fbl;dur=300, edge;dur=310, origin;dur=290, app;dur=40' }, 40],
   [{ 'x-runtime': '250', 'server-timing': 'total;dur=401, db;dur=20' }, 20],
   [{ 'x-runtime': '0.25', age: '10' }, 0],
   [{ 'x-runtime': '-1', 'x-response-time': '1.2.3' }, 0],
