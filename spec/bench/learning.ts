@@ -1,5 +1,6 @@
 // Every kind of server with nothing configured, in virtual time: the worst of three seeds.
 import { SCENARIOS, play } from '../learning/servers';
+import { STRANGERS, meet } from '../learning/strangers';
 import { BAD_DAYS, CALLS, CLIENTS, endure } from '../learning/weather';
 import { figure, table } from './harness.mjs';
 
@@ -50,7 +51,47 @@ async function main() {
     ['The server', 'Calls', ...header, ...header.map((it) => `p-queue: ${it.toLowerCase()}`)],
     rows,
   );
+  await strangers();
   await badDays(clients[1]);
+}
+
+/** The loop that people write by hand: ten at a time, each sleeping out its own failures, and never giving up. */
+function patientLoop({ fetch, scheduler }) {
+  let free = CONCURRENCY;
+  const waiting = [];
+  const send = async () => {
+    if (free-- <= 0) await new Promise((resolve) => waiting.push(resolve));
+    for (let tries = 0, response; !(response = await fetch()).ok; tries++) {
+      const waitMs = 1000 * (Number(response.headers.get('retry-after')) || Math.min(16, 2 ** tries));
+      await new Promise((resolve) => scheduler.schedule(resolve, waitMs));
+    }
+    free++;
+    waiting.shift()?.();
+  };
+  return { send };
+}
+
+async function strangers() {
+  const rows = [];
+  for (const [name, [make, calls, bestSeconds]] of Object.entries(STRANGERS)) {
+    const row = [name, figure(calls, 0)];
+    for (const client of [undefined, patientLoop]) {
+      const runs = [];
+      for (const [index, jitter] of JITTERS.entries()) {
+        Math.random = () => jitter;
+        runs.push(await meet(make(), calls, client, index + 1).end());
+      }
+      const worst = (key: string) => Math.max(...runs.map((run) => run[key]));
+      row.push(worst('lost'), worst('turnedAway'), figure(bestSeconds / worst('seconds')));
+    }
+    rows.push(row);
+  }
+  const header = ['Lost', 'Turned away', 'Pace'];
+  table(
+    'Servers that tell nothing',
+    ['The server', 'Calls', ...header, ...header.map((it) => `loop: ${it.toLowerCase()}`)],
+    rows,
+  );
 }
 
 async function badDays(loopOf) {

@@ -1,55 +1,27 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Limit, ThrottledHttpHandler } from '../../src';
-import { describeWith, freePorts, requireProgram } from '../support/programs';
+import { startNginx } from '../support/nginx';
+import { describeWith } from '../support/programs';
 import { closeServers, serve } from '../support/server';
 
 /** `return` would answer before the limit is looked at, so the limited paths serve a file. */
-const configuration = (port: number, upstream: string) => `
-  daemon off; master_process off; pid nginx.pid; error_log stderr crit;
-  events {}
-  http {
-    access_log off;
-    ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`).join(' ')}
-    limit_req_zone $uri zone=paths:1m rate=20r/s;
-    limit_req_status 429;
-    server {
-      listen 127.0.0.1:${port};
-      root .;
-      location /ready { return 204; }
-      location /burst { limit_req zone=paths burst=10 nodelay; try_files /answer.json =404; }
-      location /slow { limit_req zone=paths burst=4 nodelay; proxy_pass ${upstream}; }
-      location /strict { limit_req zone=paths; try_files /answer.json =404; }
-    }
-  }`;
+const locations = (upstream: string) => `
+  location /burst { limit_req zone=paths burst=10 nodelay; try_files /answer.json =404; }
+  location /slow { limit_req zone=paths burst=4 nodelay; proxy_pass ${upstream}; }
+  location /strict { limit_req zone=paths; try_files /answer.json =404; }`;
 
 describeWith('nginx', 'nginx limit_req', () => {
-  let [folder, baseUrl] = ['', ''];
-  let nginx: ChildProcess;
+  let [baseUrl, stop] = ['', undefined];
 
   beforeAll(async () => {
     const upstream = await serve(() => sleep(400, {}));
-    const [port] = await freePorts(1);
-    [folder, baseUrl] = [mkdtempSync(join(tmpdir(), 'limit-req-')), `http://127.0.0.1:${port}`];
-    writeFileSync(join(folder, 'nginx.conf'), configuration(port, upstream.url));
-    writeFileSync(join(folder, 'answer.json'), '{}');
-    nginx = spawn(requireProgram('nginx'), ['-p', folder, '-c', 'nginx.conf'], {
-      stdio: ['ignore', 'ignore', 'inherit'],
-    });
-    while (!(await fetch(`${baseUrl}/ready`).catch(() => undefined))) {
-      if (nginx.exitCode !== null) throw new Error(`nginx ended with ${nginx.exitCode}`);
-      await sleep(50);
-    }
+    const zone = 'limit_req_zone $uri zone=paths:1m rate=20r/s; limit_req_status 429;';
+    ({ baseUrl, stop } = await startNginx(zone, locations(upstream.url)));
   });
 
   afterAll(async () => {
-    if (nginx?.kill()) await once(nginx, 'exit');
+    await stop?.();
     await closeServers();
-    rmSync(folder, { recursive: true, force: true });
   });
 
   async function totals(path: string, count: number, limit: Limit) {

@@ -1,0 +1,201 @@
+import { Limit, Throttle } from '../../src';
+import { VirtualClock } from '../../src/testing';
+import { seeded } from '../stores/support/world';
+import { scripted } from './rig';
+import {
+  STRANGERS,
+  type Stranger,
+  byChance,
+  handler,
+  meet,
+  takesAtOnce,
+  takesInWindow,
+  throttle,
+  workers,
+  works,
+} from './strangers';
+
+beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seeded(1)));
+afterEach(() => jest.restoreAllMocks());
+
+test.each(Object.entries(STRANGERS))(
+  '%s: no call is lost, at 0.7 of its pace or more',
+  async (name, [make, calls, best]) => {
+    const { lost, turnedAway, seconds } = await meet(make(), calls).end();
+    expect(lost).toBe(0);
+    expect(turnedAway).toBeLessThan(calls * (name.includes('chance') ? 0.15 : 0.05) + 15);
+    expect(best / seconds).toBeGreaterThan(0.7);
+  },
+);
+
+describe('the width', () => {
+  test('stays near the number of workers, where nothing ever fails', async () => {
+    expect((await meet(workers(4, 200), 1500).end()).widest).toBeLessThan(40);
+  });
+
+  test('is what a given cap says until there are failures', async () => {
+    const job = meet(workers(4, 200), 600, handler({}, Limit.concurrent(50)));
+    await job.clock.advance(15_000);
+    expect(job.controls.stats().running).toBe(50);
+    await job.end();
+    expect(await meet(workers(4, 200, 2000), 600, handler({}, Limit.concurrent(50))).end()).toMatchObject({ lost: 0 });
+  });
+
+  test.each([
+    ["answers that vary as a language model's do", works((random) => 500 - 4000 * Math.log(1 - random()))],
+    ['work that becomes heavier', works((_, at) => (at < 5000 ? 500 : 3000))],
+  ])('is not held down by %s', async (_, server) => {
+    expect((await meet(server, 1500).end()).widest).toBeGreaterThan(150);
+  });
+
+  test('is shown in the stats once it has been learned', async () => {
+    const job = meet(takesAtOnce(5, 2000, { status: 503 }), 100);
+    await job.clock.advance(10_000);
+    const width = { name: 'guessed, 5 in flight', limit: Limit.concurrent(5), learned: true, capacity: 5 };
+    expect(job.controls.stats().limits).toMatchObject([width]);
+    await job.end();
+  });
+
+  test('comes back after a cap has been lifted', async () => {
+    const capped = takesAtOnce(2, 500, { status: 503 });
+    const { seconds } = await meet((at, random) => (at < 30_000 ? capped(at, random) : { afterMs: 500 }), 1500).end();
+    expect(seconds).toBeLessThan(110);
+  });
+});
+
+describe('the tasks of a Throttle', () => {
+  test.each([
+    ['a cap', () => takesAtOnce(5, 500, { status: 503 }), 40],
+    ['a gateway that gives up', () => workers(4, 200, 2000), 40],
+  ])('are narrowed by %s, and none is lost', async (_, make, seconds) => {
+    const result = await meet(make(), 300, throttle(Limit.concurrent(100))).end();
+    expect([result.lost, result.turnedAway < 250, result.seconds < seconds]).toEqual([0, true, true]);
+  });
+
+  test('are not held by delay alone', async () => {
+    const job = meet(workers(2, 200), 300, throttle(new Limit(20, 1000)));
+    await job.clock.advance(14_500);
+    expect(job.controls.stats().queued).toBe(0);
+    await job.end();
+  });
+});
+
+describe('chance', () => {
+  test.each([
+    ['429s', { status: 429 }, 50],
+    ['429s that name a second', { status: 429, headers: { 'retry-after': '1' } }, 90],
+    ['500s', { status: 500 }, 50],
+  ])('costs no call and little time: one in ten %s', async (_, mishap, most) => {
+    const { lost, seconds } = await meet(byChance(0.1, mishap, works(200)), 2000).end();
+    expect([lost, seconds < most]).toEqual([0, true]);
+  });
+
+  test('does not hide a limit', async () => {
+    const server = byChance(0.1, { status: 429 }, takesInWindow(20, 1000, 100, { status: 429 }));
+    const { lost, turnedAway, seconds } = await meet(server, 1500).end();
+    expect([lost, turnedAway < 500, seconds < 110]).toEqual([0, true, true]);
+  });
+});
+
+describe('without waitOut', () => {
+  const error = new TypeError('fetch failed', { cause: { code: 'ECONNREFUSED' } });
+  const down =
+    (from: number, to: number, mishap: object): Stranger =>
+    (at) =>
+      at >= from && at < to ? mishap : { afterMs: 200 };
+
+  test.each([
+    ['a restart', down(1000, 31_000, { error })],
+    ['one that it begins in', down(0, 30_000, { error })],
+    ['500s', down(1000, 31_000, { status: 500 })],
+    ['a minute of 503s', down(1000, 61_000, { status: 503 })],
+  ])('a backlog sits out %s', async (_, server) => {
+    const { lost, turnedAway } = await meet(server, 200).end();
+    expect([lost, turnedAway < 60]).toEqual([0, true]);
+  });
+
+  test('a backlog whose server stays down ends soon after', async () => {
+    const { lost, seconds } = await meet(down(1000, Infinity, { error }), 200).end();
+    expect([lost > 150, seconds < 60]).toEqual([true, true]);
+  });
+
+  test.each([
+    ['a few calls', 3, handler()],
+    ['a backlog that is not retried', 20, handler({ retry: false })],
+  ])('%s fail within seconds', async (_, calls, client) => {
+    const { lost, seconds } = await meet(down(0, Infinity, { status: 503 }), calls, client).end();
+    expect([lost, seconds < 5]).toEqual([calls, true]);
+  });
+
+  test('a call after a backlog fails within seconds too', async () => {
+    const { many, finish, elapsed } = scripted((index) => index >= 50 && { error }, { retry: true });
+    await finish(many(50));
+    expect([await finish(many(1)), elapsed() < 6000]).toEqual([1, true]);
+  });
+});
+
+test('a lockout that each request starts anew is outlasted', async () => {
+  const limit = takesInWindow(5, 1000, 0, { status: 429 });
+  let until = 0;
+  const server: Stranger = (at, random) => {
+    const answer = at < until ? { status: 429 } : limit(at, random);
+    if (answer.status) until = at + 30_000;
+    return answer;
+  };
+  expect((await meet(server, 30).end()).lost).toBe(0);
+});
+
+test('a spell on a slow endpoint ends with a probe that is not turned away, before its work is done', async () => {
+  const clock = new VirtualClock();
+  const tasks = new Throttle({ scheduler: clock, retry: true });
+  const starts = [];
+  const task = () => {
+    if (starts.push(clock.now()) === 2) throw { status: 429, headers: { 'retry-after': '1' } };
+    return new Promise((resolve) => clock.schedule(resolve, 5000));
+  };
+  await clock.run(tasks.submit(task));
+  await clock.run(Promise.all(Array.from({ length: 4 }, () => tasks.submit(task))));
+  expect(starts.slice(0, 4)).toEqual([0, 5000, 6000, 6250]);
+});
+
+test('while an origin is probed for two routes that are refused, a third gets its turn', async () => {
+  const { api, many, clock, finish, times } = scripted((index, path) => index > 2 && path !== '/c' && { status: 429 }, {
+    retry: true,
+  });
+  await finish(['/a', '/b', '/c'].map((path) => api.get(path)));
+  void Promise.allSettled([...many(3, '/a'), ...many(40, '/b'), ...many(40, '/a')]);
+  await clock.advance(500);
+  await finish(many(1, '/c'));
+  expect(times('/c')[1]).toBeLessThan(10_000);
+  api.close();
+});
+
+describe('a reset that is too late', () => {
+  /** 20 calls in a fixed window, whose reset is `lateMs` after its end. */
+  async function secondsFor(windows: number, windowMs: number, lateMs: number, isDated: boolean) {
+    let [used, end] = [0, 0];
+    const { many, finish, elapsed, clock } = scripted(() => {
+      if (clock.now() >= end) [used, end] = [0, clock.now() + windowMs];
+      const headers = {
+        'x-ratelimit-limit': 20,
+        'x-ratelimit-remaining': Math.max(0, 20 - ++used),
+        'x-ratelimit-reset': (end + lateMs) / 1000,
+      };
+      return {
+        afterMs: 20,
+        status: used > 20 ? 429 : 200,
+        headers: { ...headers, ...(isDated && { date: new Date(clock.now()).toUTCString() }) },
+      };
+    });
+    expect(await finish(many(20 * windows))).toBe(0);
+    return elapsed() / 1000;
+  }
+
+  test.each([
+    ['by two seconds', 30, 1000, 2000, true, 45],
+    ['by its own length', 30, 10_000, 10_000, true, 420],
+    ['because our clock is five minutes slow', 10, 10_000, 300_000, false, 240],
+  ])('%s is shortened, and nothing is refused', async (_, windows, windowMs, lateMs, isDated, seconds) => {
+    expect(await secondsFor(windows, windowMs, lateMs, isDated)).toBeLessThan(seconds);
+  });
+});
