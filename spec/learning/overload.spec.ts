@@ -127,10 +127,15 @@ describe('without waitOut', () => {
     expect([lost, seconds < 5]).toEqual([calls, true]);
   });
 
-  test('a call after a backlog fails within seconds too', async () => {
-    const { many, finish, elapsed } = scripted((index) => index >= 50 && { error }, { retry: true });
+  test.each([
+    ['was served', 50],
+    ['failed', 0],
+  ])('a call after a backlog that %s fails within seconds too', async (_, served) => {
+    const { many, finish, elapsed, clock } = scripted((index) => index >= served && { error }, { retry: true });
     await finish(many(50));
-    expect([await finish(many(1)), elapsed() < 6000]).toEqual([1, true]);
+    await clock.advance(served ? 0 : 130_000);
+    const before = elapsed();
+    expect([await finish(many(1)), elapsed() - before < 5000]).toEqual([1, true]);
   });
 });
 

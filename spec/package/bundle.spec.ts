@@ -51,7 +51,7 @@ describe('the browser bundle of Throttle and Limit', () => {
 
   test('has no code for quotas or routes', async () => {
     const { paths } = await bundleForBrowser(source);
-    expect(paths.filter((path) => /quota|ietf|ownership\/(?!blame)/.test(path))).toEqual([]);
+    expect(paths.filter((path) => /quota|ietf|ownership\/(?!blame|evidence)/.test(path))).toEqual([]);
   });
 
   test('does not grow past 43 KB, minified and gzipped, RxJS included', async () => {

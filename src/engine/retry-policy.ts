@@ -3,8 +3,8 @@ import { checkBound, checkDuration, checkFunction, checkKeys, invalid } from '..
 /** When and how often a call is made again. */
 export interface RetryOptions {
   /**
-   * How many times a call may be made, the first included. By default 4, and refusals are not counted for as long as
-   * `maxRetryAfter`, provided that the server had been serving or other calls wait.
+   * How many times a call may be made, the first included. By default 4, and attempts that are lost to the server's trouble
+   * are not counted: refusals, overload, and a restart that a backlog sits out. Without `waitOut`, 50 is then the most.
    */
   attempts?: number;
   /** The first backoff in milliseconds. It doubles each time, and up to half is taken off at random. 500 by default. */
@@ -16,7 +16,8 @@ export interface RetryOptions {
   /**
    * For jobs that nobody watches. For this many milliseconds, a server that is refusing or down costs no call an
    * attempt: calls are held, and one at a time finds out whether it is over. `maxRetryAfter` is at least this, and an
-   * open circuit holds calls instead of rejecting them. It may be `Infinity`, and is 0 by default.
+   * open circuit holds calls instead of rejecting them. It may be `Infinity`. By default only a backlog sits
+   * out an outage, for about half a minute.
    *
    * Down means network errors, timeouts, gateway statuses, and a 500 once three different calls have had one in a row.
    * On a `Throttle` it means the failures that `when` names. What is unsafe to repeat is still not repeated.

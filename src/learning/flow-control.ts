@@ -38,6 +38,7 @@ export class FlowControl {
     const flight = { amounts, sentAt, sentAfter: this.answers, inFlight: narrowest.usage(CALLS).calls - 1, seats };
     for (const scope of scopes) {
       const control = this.controls.get(scope);
+      control?.noteBacklog(this.engine.lastId);
       if (control) seats.set(control, control.sent(flight));
     }
     return flight;
@@ -82,7 +83,8 @@ export class FlowControl {
   ): Setback | undefined {
     if (!isMishap(sample.outcome)) return undefined;
     const controls = suspects.map((scope) => this.controlOf(scope));
-    return new Inquiry(this.engine, sample, controls, call, policy).settle(run);
+    for (const control of controls) control.noteBacklog(this.engine.lastId);
+    return new Inquiry(this.engine, run, sample, controls, call, policy).settle();
   }
 
   forget(): void {

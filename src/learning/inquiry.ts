@@ -29,16 +29,17 @@ export class Inquiry {
   /** @param controls - Those of the scopes that can be to blame, from narrow to wide. */
   constructor(
     private readonly engine: Engine,
+    private readonly run: Run,
     private readonly sample: Landing,
     private readonly controls: readonly ScopeControl[],
     private readonly call: RetryState,
     private readonly policy: RetryPolicy,
   ) {
-    this.patienceMs = patienceOf(sample, controls, policy);
+    this.patienceMs = patienceOf(run, sample, controls, policy);
   }
 
-  settle(run: Run): Setback {
-    const { sample, controls, call, patienceMs } = this;
+  settle(): Setback {
+    const { run, sample, controls, call, patienceMs } = this;
     const { outcome, answeredAt } = sample;
     const { mishapShare } = controls[0]!.evidence;
     const finding = this.find();
@@ -143,12 +144,14 @@ export class Inquiry {
 }
 
 /** For how long such mishaps may hold calls. */
-function patienceOf(sample: Sample, controls: readonly ScopeControl[], { waitOut, attempts }: RetryPolicy): number {
+function patienceOf(run: Run, sample: Sample, controls: readonly ScopeControl[], policy: RetryPolicy): number {
+  const { waitOut, attempts } = policy;
   const { outcome, inFlight, answeredAt } = sample;
   if (outcome === 'refused') return Infinity;
   // A server that sheds a call while it works on others, or at a known limit, is not down.
   const isBusy = ({ hasServed, governor }: ScopeControl): boolean =>
     (hasServed && inFlight > 0) || governor.pace.expectsRefusal(answeredAt, outcome);
-  const isPatient = attempts > 1 && controls.some((it) => it.hasBacklog || (outcome === 'shed' && isBusy(it)));
+  const isPatient =
+    attempts > 1 && controls.some((it) => run.id <= it.backlogUpTo || (outcome === 'shed' && isBusy(it)));
   return Math.max(waitOut, isPatient ? (outcome === 'shed' ? SHEDDING_MS : RESTART_MS) : 0);
 }

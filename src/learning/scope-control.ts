@@ -6,14 +6,14 @@ import { SHORT_WAIT_MS, type Suspect } from './ownership/blame.js';
 import { Evidence, type Member } from './ownership/evidence.js';
 import { Governor, REFUSAL_MS } from './pace/governor.js';
 import type { Prior } from './pace/width.js';
-import { type Departure, type Sample, type Seat, isMishap, isTurnedAway, tripOf } from './sample.js';
+import { type Departure, type Sample, type Seat, isTurnedAway, tripOf } from './sample.js';
 import { Bench } from './trouble/bench.js';
 import { decideReopening } from './trouble/reopening.js';
 import { type Blame, LONGEST_GUESS_MS, type Spell, Trouble } from './trouble/trouble.js';
 
 /** Long enough for another scope's probe to go first although timers are late. */
 const YIELD_MS = 100;
-/** With this many other calls waiting, a scope has a backlog until it is idle. */
+/** With this many other calls waiting, a scope has a backlog. */
 const BACKLOG = 5;
 
 /** What the given limits say of how a scope may start, for a call that passes `scopes`. */
@@ -26,7 +26,8 @@ export class ScopeControl implements Guard, Member {
   readonly trouble = new Trouble();
   readonly governor: Governor;
   suspectSince: number | undefined;
-  hasBacklog = false;
+  /** The calls up to this id have been in a backlog. */
+  backlogUpTo = -Infinity;
   /** Whether its outage has outlasted all patience. Calls then go as if there were no spell. */
   hasGivenUp = false;
   /** Whether an answer has reported a quota. */
@@ -79,16 +80,16 @@ export class ScopeControl implements Guard, Member {
     if (spell && this.probe && this.isSlowToServe(spell))
       this.reopen({ ...this.evidence.lastServed!, ...this.probe, answeredAt: departure.sentAt });
     this.probe = this.trouble.spell && !this.hasGivenUp ? departure : undefined;
-    const load = this.scope.usage(CALLS);
-    this.hasBacklog ||= load.waitingCalls >= BACKLOG;
-    return this.governor.sent(departure, load, this.probe !== undefined);
+    return this.governor.sent(departure, this.scope.usage(CALLS), this.probe !== undefined);
+  }
+
+  /** @param lastId - That of the latest call. */
+  noteBacklog(lastId: number): void {
+    if (this.scope.usage(CALLS).waitingCalls >= BACKLOG) this.backlogUpTo = lastId;
   }
 
   ended(sample: Sample, seat: Seat | undefined): void {
     const { outcome } = sample;
-    const load = this.scope.usage(CALLS);
-    if (isMishap(outcome)) this.hasBacklog ||= load.waitingCalls >= BACKLOG;
-    else if (load.calls + load.waitingCalls <= 1) this.hasBacklog = false;
     if (sample.sentAt === this.probe?.sentAt) this.probe = undefined;
     if (outcome === 'served' || outcome === 'declined') {
       this.reopen(sample);
@@ -96,7 +97,7 @@ export class ScopeControl implements Guard, Member {
       this.isTold ||= sample.hasReadings;
       this.evidence.served(sample);
     }
-    this.governor.ended(sample, seat, load);
+    this.governor.ended(sample, seat, this.scope.usage(CALLS));
   }
 
   /**

@@ -8,9 +8,9 @@ const SHARE = [0.008, 0.2] as const;
 const LEAST_COUNT = 3;
 /** A measured share may be too low, so a run is held against one with this many more mishaps. */
 const DOUBT = 3;
-/** In attempts. */
+/** Two mishaps are near each other within this many attempts. */
 const NEAR = 10;
-/** A run is `e` to this power more likely at its own share than by chance: four in a row, where one in ten is usual. */
+/** A run is `e` to this power more likely at its own share than by chance: five in a row, where one in ten is usual. */
 const LEAST_SURPRISE = 6.5;
 
 /**
@@ -34,7 +34,7 @@ export class Chance {
   sent(seat: Seat): void {
     if (seat.isProbe || this.attempts.length === 0) return;
     if (this.attempts.push(seat) <= ATTEMPTS) return;
-    this.mishaps.delete(this.attempts.shift()!);
+    for (const old of this.attempts.splice(0, this.attempts.length - ATTEMPTS)) this.mishaps.delete(old);
     if (this.mishaps.size === 0) this.attempts = [];
   }
 
