@@ -175,6 +175,31 @@ test('while an origin is probed for two routes that are refused, a third gets it
   api.close();
 });
 
+test('a hidden limit is found behind a quota that is told', async () => {
+  const hidden = takesInWindow(10, 1000, 50, { status: 429 });
+  let used = 0;
+  const server: Stranger = (at, random) => ({
+    ...hidden(at, random),
+    headers: { 'x-ratelimit-limit': '5000', 'x-ratelimit-remaining': `${5000 - ++used}`, 'x-ratelimit-reset': '3600' },
+  });
+  const { lost, turnedAway, seconds } = await meet(server, 800).end();
+  expect([lost, turnedAway < 80, seconds < 115]).toEqual([0, true, true]);
+});
+
+describe('the full margin of a given limit', () => {
+  /** The time between the last two of 30 calls, at one a window, whose answers take 400 ms. */
+  async function lastGap(windowMs: number, refusedIndex = -1) {
+    const answer = (index) => (index === refusedIndex ? { status: 429 } : { afterMs: 400 });
+    const { many, finish, sent } = scripted(answer, { retry: true }, new Limit(1, windowMs));
+    await finish(many(30));
+    return sent.at(-1).at - sent.at(-2).at - windowMs;
+  }
+
+  test('is given up where that gains much', async () => expect(await lastGap(1000)).toBeLessThan(50));
+  test('is kept where it costs little', async () => expect(await lastGap(10_000)).toBeGreaterThanOrEqual(400));
+  test('is back after a refusal', async () => expect(await lastGap(1000, 25)).toBeGreaterThanOrEqual(400));
+});
+
 describe('a reset that is too late', () => {
   /** 20 calls in a fixed window, whose reset is `lateMs` after its end. */
   async function secondsFor(windows: number, windowMs: number, lateMs: number, isDated: boolean) {

@@ -5,7 +5,7 @@ import type { Member } from './ownership/evidence.js';
 import type { RetryState, Setback } from './retry.js';
 import { type Sample, type Seat, clamp, tripOf } from './sample.js';
 import type { ScopeControl } from './scope-control.js';
-import type { Blame } from './trouble/trouble.js';
+import type { Blame } from './trouble/gaps.js';
 
 /** For how long a backlog sits out an outage without `waitOut`. A 503 may be a limiter's, with a window of a minute. */
 const RESTART_MS = 35_000;

@@ -8,8 +8,9 @@ import { Governor, REFUSAL_MS } from './pace/governor.js';
 import type { Prior } from './pace/width.js';
 import { type Departure, type Sample, type Seat, isTurnedAway, tripOf } from './sample.js';
 import { Bench } from './trouble/bench.js';
+import { type Blame, LONGEST_GUESS_MS } from './trouble/gaps.js';
 import { decideReopening } from './trouble/reopening.js';
-import { type Blame, LONGEST_GUESS_MS, type Spell, Trouble } from './trouble/trouble.js';
+import { type Spell, Trouble } from './trouble/trouble.js';
 
 /** Long enough for another scope's probe to go first although timers are late. */
 const YIELD_MS = 100;

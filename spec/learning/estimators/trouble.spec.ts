@@ -1,5 +1,6 @@
 import { toRetryPolicy } from '../../../src/engine/retry-policy';
-import { type Blame, Trouble, nextTestAt } from '../../../src/learning/trouble/trouble';
+import { type Blame, nextTestAt } from '../../../src/learning/trouble/gaps';
+import { Trouble } from '../../../src/learning/trouble/trouble';
 import { POLICY, loadOf, refusedAt, sampleAt, withoutJitter } from './samples';
 
 withoutJitter();
@@ -18,7 +19,8 @@ describe('the gaps between probes', () => {
     expect(holds(14).map(Math.round)).toEqual([1, 2, 4, 4, 4, 5, 7, 9, 12, 17, 61, 30, 30, 30]);
   });
 
-  test('have no long one under a shorter maxDelay', () => {
+  test('have no long one under a shorter maxDelay, or where a wait is named', () => {
+    expect(Math.max(...holds(30, 1000))).toBe(30);
     expect(Math.max(...holds(20, undefined, 'own', toRetryPolicy({ maxDelay: 10_000 })))).toBe(10);
   });
 

@@ -1,5 +1,5 @@
 import { type Sample, isTurnedAway } from '../sample.js';
-import type { Blame } from '../trouble/trouble.js';
+import type { Blame } from '../trouble/gaps.js';
 
 /** After a longer wait, the next call from another scope is refused too if the limit is a common one. */
 export const SHORT_WAIT_MS = 2000;

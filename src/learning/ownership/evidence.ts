@@ -1,5 +1,5 @@
 import type { Sample } from '../sample.js';
-import { LONGEST_GUESS_MS } from '../trouble/trouble.js';
+import { LONGEST_GUESS_MS } from '../trouble/gaps.js';
 
 /** No decision counts further. */
 const MOST_IN_A_ROW = 3;

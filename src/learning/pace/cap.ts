@@ -84,26 +84,20 @@ export class Cap {
     const { belief } = this;
     const { answeredAt: now } = sample;
     const isLate = sample.outcome === 'late';
-    if (belief && this.wasCutFor(sample)) {
-      if (isLate || belief.form === 'late') return true;
-      // The last of a burst to be turned away leaves in flight just those that the server took.
-      this.belief = { ...belief, width: Math.min(belief.width, company.inFlight) };
-      return !this.isFarBelowPeak(company.inFlight, now) || this.undo(now);
-    }
-    const vainCuts =
-      belief && seat.position <= belief.cutAfter + NEXT_FEW && seat.inFlight < belief.width ? belief.vainCuts + 1 : 0;
-    if (vainCuts >= MOST_VAIN_CUTS) return !isLate && this.undo(now);
+    if (belief && this.wasCutFor(sample)) return isLate || belief.form === 'late' || this.trim(belief, company, now);
+    const isInVain = belief && seat.position <= belief.cutAfter + NEXT_FEW && seat.inFlight < belief.width;
+    const vainCuts = isInVain ? belief.vainCuts + 1 : 0;
     // A queue that is to be served in time holds well under what the server gets through within the timeout.
     const width = isLate
       ? Math.ceil(Math.min(seat.inFlight, company.served) / 2)
       : Math.max(seat.inFlight, company.inFlight);
     const isRate = !isLate && (now < this.isRateUntil || this.isFarBelowPeak(width, now));
-    if (isRate || width === 0) return vainCuts > 0 && !isLate && this.undo(now);
-    this.cut(sample, {
-      width: Math.round((1 - chance) * Math.min(width, seat.inFlight || 1)),
-      vainCuts,
-      cutAfter: company.lastSent,
-    });
+    if (isRate || width === 0 || vainCuts >= MOST_VAIN_CUTS) {
+      if (isInVain && !isLate) this.undo(now);
+      return false;
+    }
+    const cutWidth = Math.round((1 - chance) * Math.min(width, seat.inFlight || 1));
+    this.cut(sample, { width: cutWidth, vainCuts, cutAfter: company.lastSent });
     return true;
   }
 
@@ -113,15 +107,21 @@ export class Cap {
     if (this.belief) this.belief = { ...this.belief, since: this.belief.since + closedMs };
   }
 
+  /** The last of a burst to be turned away leaves in flight just those that the server took. Returns whether a cap fits that. */
+  private trim(belief: Belief, { inFlight }: Company, now: number): boolean {
+    if (this.isFarBelowPeak(inFlight, now)) this.undo(now);
+    else this.belief = { ...belief, width: Math.min(belief.width, inFlight) };
+    return this.belief !== undefined;
+  }
+
   private isFarBelowPeak(inFlight: number, now: number): boolean {
     return inFlight === 0 || (now < this.peak.until && inFlight < NEARLY * this.peak.width);
   }
 
   /** Cutting has not paid, so the limit is a rate. */
-  private undo(now: number): false {
+  private undo(now: number): void {
     this.isRateUntil = now + RATE_MS;
     this.belief = undefined;
-    return false;
   }
 
   private cut(sample: Sample, cut: Pick<Belief, 'width' | 'vainCuts' | 'cutAfter'>): void {

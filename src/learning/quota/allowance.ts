@@ -3,7 +3,7 @@ import { TOLERANCE } from '../../limit/ledger.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import { SILENCE_MS } from '../pace/width.js';
 import { type Load, type Sample, afterLastStart, tripOf } from '../sample.js';
-import { nextTestAt } from '../trouble/trouble.js';
+import { nextTestAt } from '../trouble/gaps.js';
 import { Costs, type Declared } from './costs.js';
 import { type Reading, Readings } from './readings.js';
 import { Refill } from './refill.js';

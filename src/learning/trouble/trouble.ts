@@ -1,15 +1,7 @@
-import { type RetryPolicy, backoff } from '../../engine/index.js';
-import { type Load, ROUNDING_MS, type Sample, afterLastStart, clamp, tripOf } from '../sample.js';
+import type { RetryPolicy } from '../../engine/index.js';
+import { type Load, type Sample, afterLastStart, clamp, tripOf } from '../sample.js';
+import { type Blame, LONGEST_GUESS_MS, type Traffic, gapAfter } from './gaps.js';
 
-/** The gap between two probes grows to this share of the spell so far, which is the most that the wait overshoots. */
-const GAP_SHARE = 1 / 3;
-/** A guess holds calls for a minute at most, or for this share of the time that it has held them. */
-const GUESS_SHARE = 1 / 10;
-export const LONGEST_GUESS_MS = 60_000;
-/** A backoff doubles up to this many times `baseDelay`. From there the gap grows with the spell. */
-const DOUBLES_UP_TO = 8;
-const FEW_CALLS = 10;
-const LEAST_STEP_MS = 100;
 /** Some lockouts start anew with each request. So a spell that has lasted this long gets one gap that is as long. */
 const QUIET_MS = 61_000;
 /** A shorter `maxDelay` than this says that the user wants no such gap. */
@@ -18,15 +10,6 @@ const QUIET_DELAY_MS = 30_000;
 const STALE_MS = 120_000;
 /** The bounds on how long an unanswered probe holds the next. */
 const PROBE_TIMEOUT_MS = [1000, 30_000] as const;
-
-/**
- * Why a scope is blamed, which decides how far a wait that the server names applies to the scope.
- *
- * - `own`: the wait is the scope's.
- * - `likely`: the wait is that of a narrower scope, but this one has served nothing yet or has lately shown a limit.
- * - `inferred`: the wait is that of one of several narrower scopes that were turned away together.
- */
-export type Blame = 'own' | 'likely' | 'inferred';
 
 /** From the first attempt that a scope is blamed for until a later one is served. */
 export interface Spell {
@@ -43,14 +26,6 @@ export interface Spell {
   readonly closedMs: number;
   /** Whether it has had its one long gap. */
   readonly hasKeptQuiet: boolean;
-}
-
-/** The calls of a scope that is turning them away. */
-export interface Traffic {
-  /** How many wait or run. */
-  readonly calls: number;
-  /** The time in which the next would have gone, if many wait. The first probe then goes after this, so that a short spell ends soon. */
-  readonly stepMs: number;
 }
 
 const UNKNOWN_TRAFFIC: Traffic = { calls: Infinity, stepMs: Infinity };
@@ -82,9 +57,9 @@ export class Trouble {
       : { blame, first: sample, rounds: 0, turnedAway: 0, closedMs: 0, hasKeptQuiet: false };
     const rounds = before.rounds + 1;
     const ageMs = sample.answeredAt - before.first.answeredAt;
-    const keepsQuiet =
-      !before.hasKeptQuiet && sample.outcome === 'refused' && ageMs > QUIET_MS && policy.maxDelay >= QUIET_DELAY_MS;
-    const holdMs = Math.max(keepsQuiet ? QUIET_MS : 0, holdFor(sample.waitMs, blame, rounds, ageMs, policy, traffic));
+    const isBare = sample.outcome === 'refused' && sample.waitMs === undefined;
+    const keepsQuiet = isBare && !before.hasKeptQuiet && ageMs > QUIET_MS && policy.maxDelay >= QUIET_DELAY_MS;
+    const holdMs = keepsQuiet ? QUIET_MS : gapAfter({ blame, rounds, ageMs, statedMs: sample.waitMs }, policy, traffic);
     const hasKeptQuiet = before.hasKeptQuiet || keepsQuiet;
     const until = sample.answeredAt + holdMs;
     const closedMs = before.closedMs + until - sample.sentAt;
@@ -123,45 +98,4 @@ export class Trouble {
     this.phase = { name: 'spell', spell: { ...spell, turnedAway: spell.turnedAway + 1, until, closedMs } };
     return holdMs;
   }
-}
-
-function holdFor(
-  statedMs: number | undefined,
-  blame: Blame,
-  rounds: number,
-  ageMs: number,
-  policy: RetryPolicy,
-  { calls, stepMs }: Traffic,
-): number {
-  const grownMs = Math.floor(GAP_SHARE * ageMs);
-  // Probes cost no attempt, so a policy without a backoff must not send them in a loop. A few calls with short
-  // delays, as in a unit test, run out of sends soon enough.
-  const slowestMs = policy.waitOut > 0 || calls > FEW_CALLS ? 1000 : clamp(policy.maxDelay, 1, 1000);
-  const leastMs = clamp(grownMs, 1, slowestMs);
-  // One step ahead of a failure's backoff, since a refusal is sure to repeat if the retry comes too soon.
-  const backoffMs = clamp(
-    backoff(policy, stepMs < Infinity ? rounds : rounds + 1),
-    leastMs,
-    Math.max(leastMs, grownMs, DOUBLES_UP_TO * policy.baseDelay),
-  );
-  // A bucket has room again after a step, and the commonest window after a second.
-  const soonMs =
-    rounds === 1
-      ? Math.max(stepMs, LEAST_STEP_MS)
-      : stepMs < Infinity && ageMs < ROUNDING_MS
-        ? ROUNDING_MS - ageMs
-        : Infinity;
-  const unstatedMs = Math.ceil(soonMs <= Math.min(ROUNDING_MS, policy.maxDelay) ? soonMs : backoffMs);
-  if (statedMs === undefined) return unstatedMs;
-
-  // A short wait that has proved wrong round after round is not believed.
-  const waitMs = Math.max(statedMs, leastMs, Math.min(grownMs, backoff(policy, rounds)));
-  if (blame === 'own') return waitMs;
-  const isFirstGuess = blame === 'likely' && rounds === 1;
-  return Math.min(waitMs, isFirstGuess ? LONGEST_GUESS_MS : Math.max(unstatedMs, GUESS_SHARE * ageMs));
-}
-
-/** When a guess that has held calls `since` is put to the test, if the last test was at `testedAt`. */
-export function nextTestAt(since: number, testedAt: number): number {
-  return testedAt + Math.max(LONGEST_GUESS_MS, GUESS_SHARE * (testedAt - since));
 }
