@@ -175,6 +175,23 @@ test('while an origin is probed for two routes that are refused, a third gets it
   api.close();
 });
 
+test.each([1, 2, 3])('a limit that refuses the end of each burst is not taken for chance (seed %d)', async (seed) => {
+  jest.spyOn(Math, 'random').mockImplementation(seeded(seed));
+  // It weights the previous window, and counts what it refuses.
+  let [start, previous, current] = [0, 0, 0];
+  const { many, finish, sent, elapsed } = scripted(
+    () => {
+      for (; elapsed() >= start + 2000; start += 2000) [previous, current] = [current, 0];
+      const rate = Math.floor(++current + (previous * (start + 2000 - elapsed())) / 2000);
+      return { afterMs: 5, status: rate > 10 ? 429 : 200 };
+    },
+    { retry: true },
+    new Limit(10, 2000),
+  );
+  expect(await finish(many(100))).toBe(0);
+  expect(sent.length - 100).toBeLessThanOrEqual(15);
+});
+
 test('a hidden limit is found behind a quota that is told', async () => {
   const hidden = takesInWindow(10, 1000, 50, { status: 429 });
   let used = 0;

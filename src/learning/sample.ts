@@ -59,7 +59,7 @@ export interface Seat {
   /**
    * How it stood to the guessed pace, if there was one.
    *
-   * - `slack`: it went later than the pace allowed.
+   * - `slack`: it was made later than the pace allowed.
    * - `safe`, `pushing`: it went at the pace, which was below or above what the server had lately accepted.
    */
   readonly pace: 'slack' | 'safe' | 'pushing' | undefined;

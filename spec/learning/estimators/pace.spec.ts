@@ -133,9 +133,13 @@ test('a refusal without growth, or one that may be chance, is followed by a safe
 });
 
 test('a cycle that began far too slow is followed by a pace between its mean and its end', () => {
-  const job = paced().serve(121, 100);
+  const job = paced().serve(101, 100);
   const refusedAt = job.rate();
   expect(job.spell(100).rate()).toBeCloseTo(Math.sqrt(refusedAt * 10.1));
+});
+
+test('a pace that had grown far past what was sent is followed by twice the mean', () => {
+  expect(paced().serve(161, 100).spell(100).rate()).toBeCloseTo(20.2);
 });
 
 test('a pace that is refused however far it falls is dropped', () => {
@@ -157,9 +161,11 @@ test('a pace that was measured before chance was known is undone', () => {
   expect([naive.rate(), knowing.rate() < 10]).toEqual([Infinity, true]);
 });
 
-test('a call is pushing above what was accepted, and slack if it comes later than the pace allows', () => {
+test('a call is pushing above what was accepted, and slack if it is made later than the pace allows', () => {
   const [pushing, safe] = [paced(), paced().serve(3, 200).spell(1000)];
   expect([pushing, safe].map(({ pace }) => pace.riskAt(pace.readyAt))).toEqual(['pushing', 'safe']);
+  expect(pushing.pace.riskAt(pushing.pace.readyAt + 500)).toBe('pushing');
+  pushing.pace.sent(sampleAt(pushing.pace.readyAt), false);
   expect(pushing.pace.riskAt(pushing.pace.readyAt + 500)).toBe('slack');
 });
 

@@ -18,6 +18,8 @@ import { type Prior, Width } from './width.js';
 
 /** A refusal has come by now, unless refusals have been taking longer. */
 export const REFUSAL_MS = 250;
+/** A refusal of one of this many attempts after a spell is taken to have the spell's cause. */
+const RELAPSE_ATTEMPTS = 2;
 
 /** Joins what is believed of one scope's pace and width, and of how much of its trouble is chance. */
 export class Governor {
@@ -29,6 +31,8 @@ export class Governor {
   private heedsDelay = false;
   private attempts = 0;
   private served = 0;
+  /** The position of the latest attempt when the last spell ended. */
+  private reopenedAfter = -Infinity;
   /** After a first refusal, no call goes until any that were turned away with it are back. */
   private pausedUntil = -Infinity;
 
@@ -85,6 +89,10 @@ export class Governor {
     return seat !== undefined && this.cap.expects(sample, seat);
   }
 
+  isRelapse({ outcome }: Sample, seat: Seat | undefined): boolean {
+    return outcome === 'refused' && seat !== undefined && seat.position <= this.reopenedAfter + RELAPSE_ATTEMPTS;
+  }
+
   comesByChance(mishap: Sample): boolean {
     return this.chance.shareOf(formOf(mishap)) > 0;
   }
@@ -112,6 +120,7 @@ export class Governor {
   }
 
   reopened(spell: Spell, probe: Sample, lesson: Record<'teachesPace' | 'restartsWidth', boolean>): void {
+    this.reopenedAfter = this.attempts;
     this.cap.reopened(spell, probe.answeredAt);
     if (lesson.teachesPace) this.pace.reopened(spell, probe, this.comesByChance(spell.first));
     if (lesson.restartsWidth && this.pace.gapMs(probe.answeredAt) === 0) this.width.restart(spell.turnedAway);

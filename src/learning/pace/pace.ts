@@ -29,6 +29,8 @@ const GROWN = 1.02;
 const AGREEMENT = 1.15;
 /** A cycle that goes this much quicker than it began has begun far below the limit. */
 const FAR_QUICKER = 1.4;
+/** A pace may have grown far past what was really sent, so a limit is put at most this much above the cycle's mean. */
+const MOST_ABOVE_MEAN = 2;
 /** This many more spells at a safe pace than at a pushing one, which count half, show that the pace is not their cause. */
 const MOST_VAIN_CUTS = 2.5;
 
@@ -94,7 +96,8 @@ export class Pace {
   riskAt(now: number): Seat['pace'] {
     const gapMs = this.gapMs(now);
     if (gapMs === 0) return undefined;
-    if (now > this.nextAt + Math.max(gapMs, 2 * LATENESS_MS)) return 'slack';
+    // What else holds a backlog lets it go in bursts, which may be quicker than the server allows.
+    if (!this.hadBacklog && now > this.nextAt + Math.max(gapMs, 2 * LATENESS_MS)) return 'slack';
     return this.isSafe(gapMs) ? 'safe' : 'pushing';
   }
 
@@ -195,8 +198,10 @@ export class Pace {
       return { name: 'paced', since, gapMs: measuredMs, doublingMs, isInDoubt: true };
 
     // Most of such a cycle went well below the limit, which lies between its mean and its end.
-    if (measuredMs < belief.gapMs / FAR_QUICKER && rounds === 1)
-      return { name: 'paced', since, gapMs: Math.sqrt(measuredMs * refusedAtMs), doublingMs, isInDoubt: true };
+    if (measuredMs < belief.gapMs / FAR_QUICKER && rounds === 1) {
+      const gapMs = Math.max(measuredMs / MOST_ABOVE_MEAN, Math.sqrt(measuredMs * refusedAtMs));
+      return { name: 'paced', since, gapMs, doublingMs, isInDoubt: true };
+    }
 
     const longestMs = belief.isInDoubt ? Infinity : belief.gapMs / LEAST_SHARE;
     const hasGrownIntoIt = refusedAtMs < belief.gapMs / GROWN;
