@@ -80,3 +80,12 @@ test.each([
 ])('the head start under %s', (_, limit, width) => {
   expect(headStartOf([limit], costing())).toBe(width);
 });
+
+test('the width does not grow while the ceiling is what holds calls', () => {
+  const readyAt = (ceiling: number) => {
+    const width = new Width();
+    for (let call = 0; call < 10; call++) width.served(sampleAt(0), loadOf(1), ceiling);
+    return width.readyAt(loadOf(5), { width: 0, isCapped: false, inSilence: 'steady' });
+  };
+  expect([readyAt(3), readyAt(Infinity) < 100]).toEqual([1000, true]);
+});

@@ -1,0 +1,60 @@
+import { Governor } from '../../../src/learning/pace/governor';
+import { OPEN } from '../../../src/learning/pace/width';
+import { loadOf, refusedAt, sampleAt, seatOf, spellOf } from './samples';
+
+const LESSON = { teachesPace: true, restartsWidth: false };
+
+/** Serves 20 calls from that time on, and then sits out a spell of a second. */
+function cycle(governor: Governor, from: number, lesson = LESSON) {
+  for (let at = from; at < from + 1000; at += 50)
+    governor.ended(sampleAt(at), governor.sent(sampleAt(at), loadOf(1), false), loadOf(1));
+  const first = refusedAt(from + 1000);
+  governor.reopened(spellOf({ first, latest: first, turnedAway: 5 }), sampleAt(from + 2000), lesson);
+  return governor;
+}
+
+const paced = () => cycle(cycle(new Governor(false), 0), 2000);
+
+test('a refusal is expected of a call that pushes the pace, and not of one at a safe pace', () => {
+  const expects = (pace) => paced().expects(refusedAt(5000), seatOf(41, { pace }));
+  expect([expects('pushing'), expects('safe')]).toEqual([true, false]);
+});
+
+test('a refusal of one of the first two calls after a spell is a relapse', () => {
+  expect([41, 42, 43].map((at) => paced().isRelapse(refusedAt(4100), seatOf(at)))).toEqual([true, true, false]);
+});
+
+test('after a first refusal, no call goes for the time that it took, if others were in flight', () => {
+  const readyAt = (inFlight: number) => {
+    const governor = new Governor(false);
+    governor.completesRun(refusedAt(1000), seatOf(1, { inFlight }));
+    return governor.readyAt(loadOf(0), OPEN, 1100);
+  };
+  expect([readyAt(3), readyAt(0)]).toEqual([1200, -Infinity]);
+});
+
+test('the pace does not grow while calls fail', () => {
+  const governor = paced();
+  governor.ended(sampleAt(4100, { outcome: 'broken' }), undefined, loadOf(1));
+  expect(governor.pace.gapMs(30_000)).toBe(governor.pace.gapMs(4200));
+});
+
+test('the width starts anew after a spell that says so, unless there is a pace', () => {
+  const lesson = { ...LESSON, restartsWidth: true };
+  const heldMs = (governor: Governor) => governor.readyAt(loadOf(2, 10_000), OPEN, 10_000) - 10_000;
+  expect([heldMs(cycle(new Governor(false), 0, lesson)), heldMs(cycle(paced(), 4000, lesson)) > 0]).toEqual([
+    500,
+    false,
+  ]);
+});
+
+test('a pace is dropped once refusals turn out to come by chance', () => {
+  const governor = paced();
+  for (let call = 1; call <= 100; call++) {
+    const sample = call % 10 ? sampleAt(4000 + call) : refusedAt(4000 + call);
+    const seat = Object.assign(governor.sent(sample, loadOf(1), false), { pace: 'safe' });
+    governor.ended(sample, seat, loadOf(1));
+    if (sample.outcome === 'refused') governor.completesRun(sample, seat);
+  }
+  expect(governor.pace.gapMs(5000)).toBe(0);
+});

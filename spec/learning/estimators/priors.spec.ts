@@ -1,0 +1,21 @@
+import { Limit } from '../../../src';
+import { requestPrior } from '../../../src/learning/pace/priors';
+import { costing, loadOf } from './samples';
+
+const scopeOf = (role: string, ...given: Limit[]) => ({ role, given, usage: () => loadOf(0) });
+const [LIMITED, UNKNOWN] = [scopeOf('all', new Limit(100, 1000)), scopeOf('scope')];
+
+test.each([
+  ['a path', scopeOf('path'), [], {}, 0],
+  ['a path under a given limit', scopeOf('path'), [LIMITED], {}, Infinity],
+  ['a path in a scope that has its own limit still to learn', scopeOf('path'), [UNKNOWN, LIMITED], {}, 1],
+  ['that scope', UNKNOWN, [LIMITED], {}, 1],
+  ['that scope, where no limit is given at all', UNKNOWN, [], {}, Infinity],
+  ['that scope, once it has served', UNKNOWN, [LIMITED], { hasServed: true }, Infinity],
+  ['a quota', scopeOf('quota'), [LIMITED], {}, Infinity],
+  ['an operation before its first answer', scopeOf('endpoint'), [LIMITED], { tellsAll: true }, 20],
+  ['a server that has told all its limits', scopeOf('server'), [], { tellsAll: true, isTold: true }, Infinity],
+])('the first width of %s', (_, scope, wider, known, width) => {
+  const { hasServed = false, isTold = false, tellsAll = false } = known;
+  expect(requestPrior(scope, { hasServed, isTold }, costing(), [scope, ...wider], tellsAll).width).toBe(width);
+});
