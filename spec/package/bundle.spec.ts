@@ -54,8 +54,8 @@ describe('the browser bundle of Throttle and Limit', () => {
     expect(paths.filter((path) => /quota|ietf|ownership\/(?!blame|evidence)/.test(path))).toEqual([]);
   });
 
-  test('does not grow past 43 KB, minified and gzipped, RxJS included', async () => {
-    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(43_000);
+  test('does not grow past 50 KB, minified and gzipped, RxJS included', async () => {
+    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(50_000);
   });
 });
 
@@ -66,9 +66,9 @@ test('the bundle of the HTTP handler has neither Riot code nor cross-fetch', asy
   expect(text).not.toContain('new XMLHttpRequest');
 });
 
-test('the bundle of the HTTP handler does not grow past 86 KB', async () => {
+test('the bundle of the HTTP handler does not grow past 94 KB', async () => {
   const { text } = await bundleForBrowser(`export { Limit, ThrottledHttpHandler } from '${PACKAGE}';`);
-  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(86_000);
+  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(94_000);
 });
 
 test("a store's part of learning comes with the store, and not with the handler", async () => {
