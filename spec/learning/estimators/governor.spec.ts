@@ -20,7 +20,8 @@ test('a refusal is expected of a call that pushes the pace, and not of one at a 
   expect([expects('pushing'), expects('safe')]).toEqual([true, false]);
 });
 
-test('a refusal of one of the first two calls after a spell is a relapse', () => {
+test('a refusal of one of the first two calls after a spell is a relapse, if it went at no pace', () => {
+  expect(paced().isRelapse(refusedAt(4100), seatOf(41, { pace: 'safe' }))).toBe(false);
   expect([41, 42, 43].map((at) => paced().isRelapse(refusedAt(4100), seatOf(at)))).toEqual([true, true, false]);
 });
 

@@ -162,6 +162,7 @@ test('a pace that was measured before chance was known is undone', () => {
 });
 
 test('a call is pushing above what was accepted, and slack if it is made later than the pace allows', () => {
+  expect(new Pace(false).riskAt(0)).toBeUndefined();
   const [pushing, safe] = [paced(), paced().serve(3, 200).spell(1000)];
   expect([pushing, safe].map(({ pace }) => pace.riskAt(pace.readyAt))).toEqual(['pushing', 'safe']);
   expect(pushing.pace.riskAt(pushing.pace.readyAt + 500)).toBe('pushing');

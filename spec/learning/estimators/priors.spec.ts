@@ -12,6 +12,7 @@ test.each([
   ['that scope', UNKNOWN, [LIMITED], {}, 1],
   ['that scope, where no limit is given at all', UNKNOWN, [], {}, Infinity],
   ['that scope, once it has served', UNKNOWN, [LIMITED], { hasServed: true }, Infinity],
+  ['a scope with a limit of its own', scopeOf('scope', Limit.concurrent(3)), [], {}, Infinity],
   ['a quota', scopeOf('quota'), [LIMITED], {}, Infinity],
   ['an operation before its first answer', scopeOf('endpoint'), [LIMITED], { tellsAll: true }, 20],
   ['a server that has told all its limits', scopeOf('server'), [], { tellsAll: true, isTold: true }, Infinity],

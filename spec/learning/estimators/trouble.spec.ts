@@ -76,6 +76,10 @@ describe('a spell', () => {
     expect(trouble.spell).toBeUndefined();
   });
 
+  test('holds no probe for one that has ended', () => {
+    expect(trouble.probeAt(loadOf(0, 6100))).toBe(-Infinity);
+  });
+
   test('is forgotten if nobody probes it for two minutes', () => {
     trouble.turnedAway(refusedAt(200_000), 'own', POLICY);
     expect(trouble.spell).toMatchObject({ rounds: 1, first: { sentAt: 200_000 } });

@@ -18,7 +18,7 @@ import { type Prior, Width } from './width.js';
 
 /** A refusal has come by now, unless refusals have been taking longer. */
 export const REFUSAL_MS = 250;
-/** A refusal of one of this many attempts after a spell is taken to have the spell's cause. */
+/** A refusal of one of this many attempts after a spell has the spell's cause, unless a pace is there to judge by. */
 const RELAPSE_ATTEMPTS = 2;
 
 /** Joins what is believed of one scope's pace and width, and of how much of its trouble is chance. */
@@ -90,7 +90,8 @@ export class Governor {
   }
 
   isRelapse({ outcome }: Sample, seat: Seat | undefined): boolean {
-    return outcome === 'refused' && seat !== undefined && seat.position <= this.reopenedAfter + RELAPSE_ATTEMPTS;
+    if (outcome !== 'refused' || !seat || seat.pace) return false;
+    return seat.position <= this.reopenedAfter + RELAPSE_ATTEMPTS;
   }
 
   comesByChance(mishap: Sample): boolean {
