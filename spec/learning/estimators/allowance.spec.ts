@@ -179,3 +179,24 @@ test('what calls have taken is measured even if a refusal overtakes them', () =>
   for (let call = 1; call <= 10; call++) read(100 - 10 * call, sampleAt(150, { answeredAt: 1000 + call }));
   expect(allowance.costs.low({ inUnit: 0, byWeight: 1 }, true)).toBe(10);
 });
+
+test('a call without a word on a quota that has no reading yet spends nothing', () => {
+  const allowance = new Allowance(100, CALLS);
+  allowance.assumeSpent(sampleAt(0));
+  expect(allowance.lowest).toBeUndefined();
+});
+
+test('a rate of refill is dropped by a refusal that our own calls explain', () => {
+  const rateAfter = (own) => {
+    const allowance = after({ remaining: 50, resetMs: 9000 }, own);
+    allowance.refill.merge(0.01);
+    allowance.refused(refusedAt(200));
+    return allowance.refill.rate;
+  };
+  expect([rateAfter(OURS), rateAfter(OTHERS)]).toEqual([0, 0.01]);
+});
+
+test('a call that cannot fit beside those in flight waits for the reset, also in a bucket', () => {
+  const allowance = after({ remaining: 99, resetMs: 9000, refillPerSecond: 10 });
+  expect(roomAt(allowance, 2, costing(99))).toBe(9100);
+});

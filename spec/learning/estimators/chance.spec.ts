@@ -82,3 +82,10 @@ describe('the share that comes by chance', () => {
     expect(after(ONE_IN_TEN, undefined, 1).share).toBe(0);
   });
 });
+
+test('probes do not count towards the share', () => {
+  const history = after(ONE_IN_TEN);
+  const { share } = history;
+  history.play('.'.repeat(100), () => ({ isProbe: true }));
+  expect(history.share).toBeCloseTo(share, 2);
+});

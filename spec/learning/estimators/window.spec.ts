@@ -155,3 +155,31 @@ test.each([
   window.judgeSharedTrial(epochAt(1100, remaining, 3000), previous);
   expect(window.lengthMs).toBe(lengthMs);
 });
+
+test('all of a window that a policy states may be counted on', () => {
+  const window = windowAfter(10, readingAt(0, 9, 1000));
+  const before = window.perWindow;
+  window.statedMs = 1000;
+  expect([before, window.perWindow]).toEqual([0, 10]);
+});
+
+describe('what another handler has learned', () => {
+  test.each([
+    [{ marginMs: 1000 }, 6000],
+    [{ statedMs: 8000 }, 8000],
+    [{ isRoundedUp: 1 }, 4000],
+  ])('is taken in: with %j, a window of 5 s lasts %d ms', (learned, lengthMs) => {
+    const window = windowAfter(10, readingAt(0, 9, 5000));
+    window.merge({ ...window.summary, ...learned }, 0);
+    expect(window.lengthMs).toBe(lengthMs);
+  });
+
+  test('gives a rate of refill, unless one has been refuted here', () => {
+    const refill = new Refill(10);
+    refill.merge(0.01);
+    expect(refill.rate).toBe(0.01);
+    refill.refuted();
+    refill.merge(0.01);
+    expect(refill.rate).toBe(0);
+  });
+});
