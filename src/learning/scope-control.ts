@@ -113,7 +113,9 @@ export class ScopeControl implements Guard, Member {
     const isCommon = !isSure && !isForRate && governor.comesByChance(sample);
     // Refusals get the benefit of the doubt only once a spell has not put an end to them.
     const takesTwo = outcome === 'refused' && (isForRate || this.troubledUntil === -Infinity);
-    const enough = isLimited || waitMs !== undefined || governor.isRelapse(sample, seat) ? 1 : takesTwo ? 2 : Infinity;
+    // Where calls trickle in, even the next after a spell may come long after it.
+    const isRelapse = governor.isRelapse(sample, seat) && this.scope.usage(CALLS).waitingCalls >= BACKLOG;
+    const enough = isLimited || waitMs !== undefined || isRelapse ? 1 : takesTwo ? 2 : Infinity;
     const isRun = isSure || this.completesRun(sample, seat, isCommon ? Infinity : enough);
     evidence.turnedAway(member, sample);
     // prettier-ignore

@@ -44,6 +44,17 @@ test('a scope is a suspect once it is blamed by itself, or for a second round', 
   expect(together.suspectSince).toBe(2100);
 });
 
+test.each([
+  [100, true],
+  [1, false],
+])('with %d calls waiting, whether one refusal right after a spell is a run', (waitingCalls, isRun) => {
+  const control = new ScopeControl({ role: 'path', usage: () => loadOf(1, 0, { waitingCalls }) }, () => OPEN, false);
+  control.ended(sampleAt(0), control.sent(sampleAt(0)));
+  control.turnedAway(refusedAt(200), 'own', undefined, POLICY);
+  control.ended(sampleAt(2000), control.sent(sampleAt(2000)));
+  expect(control.suspect({}, refusedAt(2200), seatOf(3), false).isRun).toBe(isRun);
+});
+
 test('probes that are refused confirm that a limit is shared', () => {
   const control = controlOf();
   for (const at of [0, 2000]) control.turnedAway(refusedAt(at), 'inferred', undefined, POLICY);
