@@ -4,7 +4,8 @@ import { checkBound, checkDuration, checkFunction, checkKeys, invalid } from '..
 export interface RetryOptions {
   /**
    * How many times a call may be made, the first included. By default 4, and attempts that are lost to the server's trouble
-   * are not counted: refusals, overload, and a restart that a backlog sits out. Without `waitOut`, 50 is then the most.
+   * are not counted: refusals, overload, and a restart that a backlog sits out. With those, and without `waitOut`,
+   * a call is made 50 times at most.
    */
   attempts?: number;
   /** The first backoff in milliseconds. It doubles each time, and up to half is taken off at random. 500 by default. */

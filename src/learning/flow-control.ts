@@ -38,8 +38,9 @@ export class FlowControl {
     const flight = { amounts, sentAt, sentAfter: this.answers, inFlight: narrowest.usage(CALLS).calls - 1, seats };
     for (const scope of scopes) {
       const control = this.controls.get(scope);
-      control?.noteBacklog(this.engine.lastId);
-      if (control) seats.set(control, control.sent(flight));
+      if (!control) continue;
+      control.noteBacklog(this.engine.lastId);
+      seats.set(control, control.sent(flight));
     }
     return flight;
   }

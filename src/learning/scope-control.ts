@@ -84,7 +84,7 @@ export class ScopeControl implements Guard, Member {
     return this.governor.sent(departure, this.scope.usage(CALLS), this.probe !== undefined);
   }
 
-  /** @param lastId - That of the latest call. */
+  /** Marks the calls so far as a backlog, if enough wait. `lastId` is the latest call's id. */
   noteBacklog(lastId: number): void {
     if (this.scope.usage(CALLS).waitingCalls >= BACKLOG) this.backlogUpTo = lastId;
   }

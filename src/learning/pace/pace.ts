@@ -67,7 +67,7 @@ export class Pace {
   /** Whether the latest call was the first beyond that. */
   private isAtEdge = false;
   /** Whether others were waiting when the latest call went. */
-  private hadBacklog = false;
+  private othersWaited = false;
   private tripMs = 0;
   private nextAt = -Infinity;
   /** Set while the latest answer is a failure. The pace does not grow meanwhile. */
@@ -96,8 +96,8 @@ export class Pace {
   riskAt(now: number): Seat['pace'] {
     const gapMs = this.gapMs(now);
     if (gapMs === 0) return undefined;
-    // What else holds a backlog lets it go in bursts, which may be quicker than the server allows.
-    if (!this.hadBacklog && now > this.nextAt + Math.max(gapMs, 2 * LATENESS_MS)) return 'slack';
+    // Calls that another limit has held go in bursts, which may be quicker than the server allows.
+    if (!this.othersWaited && now > this.nextAt + Math.max(gapMs, 2 * LATENESS_MS)) return 'slack';
     return this.isSafe(gapMs) ? 'safe' : 'pushing';
   }
 
@@ -106,12 +106,12 @@ export class Pace {
     return this.nextAt;
   }
 
-  /** @param hasBacklog - Whether others wait. If none does, and calls overlap, the caller is what sets the gap to the next. */
-  sent({ sentAt, amounts, inFlight }: Departure, hasBacklog = true): void {
+  /** @param othersWait - If no other call waits, and calls overlap, the caller is what sets the gap to the next. */
+  sent({ sentAt, amounts, inFlight }: Departure, othersWait = true): void {
     const cost = amounts.get(CALLS)!;
-    const awaitedMs = hasBacklog || this.hadBacklog || inFlight === 0 ? this.tripMs : 0;
+    const awaitedMs = othersWait || this.othersWaited || inFlight === 0 ? this.tripMs : 0;
     this.throughput.sent(sentAt, cost, 2 * Math.max(awaitedMs, cost * this.gapMs(sentAt)));
-    this.hadBacklog = hasBacklog;
+    this.othersWaited = othersWait;
     this.isAtEdge = this.credit >= 0 && this.credit < cost;
     this.credit -= cost;
     let gapMs = Math.min(LONGEST_GAP_MS, (cost * this.gapMs(sentAt)) / (this.credit > 0 ? BURST_SPEED : 1));
