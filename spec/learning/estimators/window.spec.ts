@@ -21,6 +21,7 @@ describe("a window's length", () => {
   });
 
   test.each([
+    [-300, 1000],
     [1400, 2000],
     [2000.5, 2000],
     [2101, 3000],
@@ -35,6 +36,17 @@ describe("a window's length", () => {
     expect(window.lengthMs).toBe(5000);
     window.merge({ ...window.summary, longestMs: 3_600_000 }, 61_000);
     expect(window.lengthMs).toBe(5000);
+  });
+
+  test.each([
+    ['stays at a later reset that rounding explains', 5, 1900, 1000],
+    ['grows at a reset that is later still', 5, 2900, 3000],
+    ['grows at any later reset if the quota was hardly used', 9, 1900, 2000],
+  ])('once shortened, %s', (_, left, resetMs, lengthMs) => {
+    const window = windowAfter(10, epochAt(0, 9, 1900), epochAt(1000, left, 2000), epochAt(12_000, left, 13_000));
+    expect(window.lengthMs).toBe(1000);
+    window.read(epochAt(14_000, 9, 14_000 + resetMs), undefined, 0);
+    expect(window.lengthMs).toBe(lengthMs);
   });
 
   test('does not give way to the short resets of a sliding window in use', () => {

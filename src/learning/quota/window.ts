@@ -38,6 +38,8 @@ export class QuotaWindow {
   marginMs = 0;
   /** Whether a belief has been dropped. Other handlers' summaries would only bring it back. */
   private isRevised = false;
+  /** Whether the length has replaced a longer one while the quota was in real use. A few sparse readings prove little. */
+  private isBorneOut = false;
   private marginUntil = -Infinity;
   private peak: Peak = { since: 0, longestMs: 0, mostUsed: 0 };
   /** The readings since the last one that needed a window as long as `peak` has it. */
@@ -115,14 +117,17 @@ export class QuotaWindow {
     if (reading.remaining === 0 && previous?.remaining !== 0) this.timesSpent++;
     [this.isUndated, this.readAt] = [reading.isUndated ?? false, sentAt];
 
-    const shownMs = this.isEpoch ? roundUp(resetMs) : resetMs;
-    this.peak = higher(this.peak, shownMs, used);
+    // Behind slow work, the reset of a short window has passed before the answer comes.
+    const shownMs = this.isEpoch ? Math.max(ROUNDING_MS, roundUp(resetMs)) : resetMs;
+    const isOnlyRounding = this.isEpoch && this.isBorneOut && shownMs <= this.peak.longestMs + ROUNDING_MS;
+    this.peak = higher(this.peak, isOnlyRounding ? 0 : shownMs, used);
     // In a sliding window that is in steady use, every reset is short, and the calls that are counted show the length.
     const neededMs = Math.max(shownMs, roundUp(spanMs + resetMs - ROUNDING_MS));
     if (neededMs > CLEARLY_SHORTER * this.peak.longestMs) return void (this.shorter = undefined);
     this.shorter = higher(this.shorter ?? { since: sentAt, longestMs: 0, mostUsed: 0 }, neededMs, used);
     if (sentAt - this.shorter.since < clamp(2 * this.peak.longestMs, ...DOUBT_MS)) return;
     [this.peak, this.shorter, this.lateMs, this.isRevised] = [this.shorter, undefined, 0, true];
+    this.isBorneOut = 2 * this.peak.mostUsed >= (this.size ?? Infinity);
     this.nextTrialAt = -Infinity;
   }
 
