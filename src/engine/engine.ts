@@ -8,6 +8,7 @@ import { Dispatcher } from '../queue/dispatcher.js';
 import { Fairness } from '../queue/fairness.js';
 import { Gate } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
+import { IN_ORDER } from '../queue/order.js';
 import { Registry } from '../queue/registry.js';
 import type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 import { checkFlag } from '../support/checks.js';
@@ -73,7 +74,7 @@ class QueueEngine implements Engine {
     const impatience = new Impatience();
     const dispatcher = new Dispatcher<Call>(
       { misfit: (call, error) => call.fail(error), parked: (gate) => impatience.check(gate) },
-      checkFlag('fair', options.fair) ? new Fairness() : undefined,
+      checkFlag('fair', options.fair) ? new Fairness() : IN_ORDER,
     );
     const hasRoom = (): boolean => this.link?.hasRoom ?? true;
     ({ release$: this.release$, events$: this.events$ } = monitor);

@@ -1,19 +1,18 @@
 import { Heap, type HeapItem } from '../support/collections/heap.js';
-import { FairLine, type FairRank, type Line, goesBeforeInTurn } from './fair-line.js';
-import type { Fairness } from './fairness.js';
 import type { Gate } from './gate.js';
-import { type Lane, type Waiter, goesBefore } from './lane.js';
+import type { Lane, Waiter } from './lane.js';
+import type { Line, Order, TurnRank } from './order.js';
 
 /** How long a lane first reserves other gates while it waits for a call's end. It doubles each time. */
 const FIRST_RESERVATION_MS = 10_000;
 
 /** A lane's head, and what it has waited for. */
-interface Turn<W extends Waiter<W>> extends FairRank, HeapItem {
+interface Turn<W extends Waiter<W>> extends TurnRank, HeapItem {
   readonly lane: Lane<W>;
   readonly head: W;
   wakeAt: number;
   places: readonly Place<W>[];
-  /** The value of `reorderings` when it was parked. */
+  /** The value of `order.changes` when it was parked. */
   parkedAfter: number;
   /** The gate that it last had to wait for. */
   blocker: Gate | undefined;
@@ -55,15 +54,12 @@ export class Dispatcher<W extends Waiter<W>> {
   /** Which lane took the last slot of each scope that has limits. */
   private readonly lastTakers = new WeakMap<Gate, Lane<W>>();
   private hasWallClockWait = false;
-  /** How often fair turns have moved a tenant's round, and so its place in every line at once. */
-  private reorderings = 0;
 
-  /** @param fairness - Set if tenants take turns. */
   constructor(
     private readonly listener: DispatchListener<W>,
-    private readonly fairness: Fairness | undefined,
+    private readonly order: Order<W>,
   ) {
-    this.ready = fairness ? new FairLine<Turn<W>>((turn) => turn) : new Heap<Turn<W>>(goesBefore);
+    this.ready = order.newLine((turn) => turn);
   }
 
   get wakeAt(): number {
@@ -77,28 +73,26 @@ export class Dispatcher<W extends Waiter<W>> {
 
   add(call: W, lane: Lane<W>): void {
     lane.lineUp(call);
-    this.fairness?.enter(call, lane.gates);
+    this.order.enter?.(call, lane.gates);
     this.updateTurn(lane);
   }
 
   remove(call: W, lane: Lane<W>): void {
     lane.stepOut(call);
     this.updateTurn(lane);
-    this.fairness?.exit(call);
+    this.order.exit?.(call);
   }
 
   /** Removes a call that takes its slot. */
   take(call: W, lane: Lane<W>): void {
     for (const gate of lane.gates) if (gate.spanMs > 0 && gate.role !== 'all') this.lastTakers.set(gate, lane);
-    this.fairness?.reserve(call, lane.gates);
-    if (this.fairness) this.reorderings++;
+    this.order.reserve?.(call, lane.gates);
     this.remove(call, lane);
   }
 
   /** A call that has taken its slot starts, or gives the slot back. */
   settle(call: W, lane: Lane<W>, hasStarted: boolean): void {
-    this.fairness?.settle(call, lane.gates, hasStarted);
-    if (this.fairness && !hasStarted) this.reorderings++;
+    this.order.settle?.(call, lane.gates, hasStarted);
   }
 
   /** Something has changed at `gate`. */
@@ -140,7 +134,7 @@ export class Dispatcher<W extends Waiter<W>> {
 
   private isBehind(turn: Turn<W>, gate: Gate): boolean {
     const first = this.lines.size > 0 ? this.lines.get(gate)?.first : undefined;
-    return first !== undefined && (this.fairness ? goesBeforeInTurn : goesBefore)(first.turn, turn);
+    return first !== undefined && this.order.goesBefore(first.turn, turn);
   }
 
   private park(turn: Turn<W>, blocker: Gate, until: number, now: number): void {
@@ -152,7 +146,7 @@ export class Dispatcher<W extends Waiter<W>> {
     if (turn.wakeAt < Infinity) this.sleeping.add(turn);
     blocker.awaited(now);
     this.listener.parked(blocker);
-    turn.parkedAfter = this.reorderings;
+    turn.parkedAfter = this.order.changes;
     for (const { gate } of turn.places) this.wakeIfReordered(gate);
   }
 
@@ -162,7 +156,7 @@ export class Dispatcher<W extends Waiter<W>> {
    */
   private wakeIfReordered(gate: Gate): void {
     const { turn } = this.lines.get(gate)!.first!;
-    if (turn.parkedAfter < this.reorderings) this.wakeTurn(turn);
+    if (turn.parkedAfter < this.order.changes) this.wakeTurn(turn);
   }
 
   /**
@@ -191,15 +185,13 @@ export class Dispatcher<W extends Waiter<W>> {
 
   private join(turn: Turn<W>, gate: Gate): Place<W> {
     const place = { turn, gate, heapIndex: -1 };
-    if (!this.lines.has(gate)) this.lines.set(gate, this.newLine());
+    if (!this.lines.has(gate))
+      this.lines.set(
+        gate,
+        this.order.newLine((it) => it.turn),
+      );
     this.lines.get(gate)!.add(place);
     return place;
-  }
-
-  private newLine(): Line<Place<W>> {
-    return this.fairness
-      ? new FairLine<Place<W>>(({ turn }) => turn)
-      : new Heap<Place<W>>((a, b) => goesBefore(a.turn, b.turn));
   }
 
   private leave(place: Place<W>): void {
@@ -226,7 +218,7 @@ export class Dispatcher<W extends Waiter<W>> {
     }
     if (!head) return void this.turns.set(lane, undefined);
     const { id, priority } = head;
-    const party = this.fairness?.partyOf(head);
+    const party = this.order.partyOf?.(head);
     const reservationMs = FIRST_RESERVATION_MS / 2;
     // prettier-ignore
     const turn = {

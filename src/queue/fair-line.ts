@@ -1,19 +1,9 @@
 import { Heap, type HeapItem } from '../support/collections/heap.js';
-import type { Party } from './fairness.js';
-import { type Rank, goesBefore } from './lane.js';
-
-/** A place in the order of the queue. It has a party if turns are fair. */
-export interface FairRank extends Rank {
-  readonly party: Party | undefined;
-}
-
-/** Things in the order of the queue. */
-export type Line<T extends HeapItem> = Pick<Heap<T>, 'first' | 'has' | 'add' | 'remove'> & {
-  readonly items: readonly T[];
-};
+import { goesBefore } from './lane.js';
+import type { Line, Party, TurnRank } from './order.js';
 
 /** The order of fair turns: by priority, then by round, then as submitted. */
-export function goesBeforeInTurn(a: FairRank, b: FairRank, aRound = a.party!.round, bRound = b.party!.round): boolean {
+export function goesBeforeInTurn(a: TurnRank, b: TurnRank, aRound = a.party!.round, bRound = b.party!.round): boolean {
   return a.priority === b.priority && aRound !== bRound ? aRound < bRound : goesBefore(a, b);
 }
 
@@ -34,7 +24,7 @@ export class FairLine<T extends HeapItem> implements Line<T> {
   private readonly groups: Heap<Group<T>>;
   private readonly isBefore: (a: T, b: T) => boolean;
 
-  constructor(private readonly rankOf: (item: T) => FairRank) {
+  constructor(private readonly rankOf: (item: T) => TurnRank) {
     this.isBefore = (a, b) => goesBefore(rankOf(a), rankOf(b));
     this.groups = new Heap((a, b) =>
       goesBeforeInTurn(rankOf(a.members.first!), rankOf(b.members.first!), a.round, b.round),

@@ -1,6 +1,8 @@
 import { type Amounts, CALLS, amountUnder } from '../limit/cost.js';
 import { Heap, type HeapItem } from '../support/collections/heap.js';
+import { FairLine, goesBeforeInTurn } from './fair-line.js';
 import type { Gate } from './gate.js';
+import type { Line, Order, Party, TurnRank } from './order.js';
 
 /** What fair turns go by. */
 export interface Spender {
@@ -10,7 +12,7 @@ export interface Spender {
 }
 
 /** The calls of one tenant. */
-export interface Party extends HeapItem {
+interface Account extends Party, HeapItem {
   readonly tenant: string | undefined;
   /** The round at which its next call is due. It moves on by the cost of each. */
   round: number;
@@ -25,19 +27,24 @@ export interface Party extends HeapItem {
  * A party is charged only when a call takes its slot, and never from before the present round. So a call that is cancelled
  * costs nothing, and being idle or held earns no credit.
  */
-export class Fairness {
-  private readonly parties = new Map<string | undefined, Party>();
+export class Fairness implements Order<Spender> {
+  changes = 0;
+  readonly goesBefore = goesBeforeInTurn;
+  private readonly parties = new Map<string | undefined, Account>();
   /** Those without calls are kept until their round has come, or they could shed their debt. */
-  private readonly idle = new Heap<Party>((a, b) => a.round < b.round);
+  private readonly idle = new Heap<Account>((a, b) => a.round < b.round);
   /** The round and the cost of the latest call to start. */
   private round = 0;
   private lastCost = 0;
 
-  partyOf({ tenant }: Spender): Party {
+  newLine<T extends HeapItem>(rankOf: (item: T) => TurnRank): Line<T> {
+    return new FairLine(rankOf);
+  }
+
+  partyOf({ tenant }: Spender): Account {
     return this.parties.get(tenant)!;
   }
 
-  /** A call lines up. */
   enter(call: Spender, gates: readonly Gate[]): void {
     const { tenant } = call;
     if (!this.parties.has(tenant)) this.parties.set(tenant, { tenant, round: 0, calls: 0, reserved: 0, heapIndex: -1 });
@@ -48,7 +55,6 @@ export class Fairness {
     party.round = Math.max(party.round, this.round + Math.min(this.lastCost, costOf(call, gates)));
   }
 
-  /** A call leaves its line. */
   exit(call: Spender): void {
     const { idle } = this;
     const party = this.partyOf(call);
@@ -64,13 +70,18 @@ export class Fairness {
     party.calls++;
     party.round = Math.max(party.round, this.round) + cost;
     party.reserved += cost;
+    this.changes++;
   }
 
-  /** A reserved call starts, or gives its slot back. */
   settle(call: Spender, gates: readonly Gate[], hasStarted: boolean): void {
     const [party, cost] = [this.partyOf(call), costOf(call, gates)];
-    if (hasStarted) [this.round, this.lastCost] = [Math.max(this.round, party.round - party.reserved), cost];
-    else party.round -= cost;
+    if (hasStarted) {
+      this.round = Math.max(this.round, party.round - party.reserved);
+      this.lastCost = cost;
+    } else {
+      party.round -= cost;
+      this.changes++;
+    }
     party.reserved = party.calls > 1 ? Math.max(0, party.reserved - cost) : 0;
     this.exit(call);
   }
