@@ -37,6 +37,7 @@ describe('the browser bundle of Throttle and Limit', () => {
     const { parts } = await bundleForBrowser(source);
     expect(parts.filter((part) => part !== 'tslib')).toEqual([
       'engine',
+      'features',
       'future',
       'jobs',
       'learning',

@@ -1,6 +1,7 @@
 import { timer } from 'rxjs';
 import { Limit } from '../../src';
-import { createEngine, toSettings } from '../../src/engine';
+import { toSettings } from '../../src/engine';
+import { createFullEngine } from '../../src/features';
 import { Registry } from '../../src/queue/registry';
 import { Clock } from '../../src/support/clock';
 import { timeline } from '../support/timeline';
@@ -9,12 +10,12 @@ const scopes = (ms) => [new Limit(1, Number(ms))];
 
 function setUp(options = {}) {
   const { scheduler } = timeline([]);
-  const engine = createEngine({ scheduler, scopes, ...options }, []);
+  const { engine, stats } = createFullEngine({ scheduler, scopes, ...options }, []);
   const submit = (scope?, task = (_run?): unknown => undefined) => engine.submit(task, toSettings({ scope }));
   /** The scopes that are left at `time`. */
   const liveAt = (time: number) => {
     scheduler.frame = time;
-    return engine.stats().limits.map(({ scope }) => Number(scope));
+    return stats().limits.map(({ scope }) => Number(scope));
   };
   return { scheduler, engine, submit, liveAt };
 }

@@ -1,5 +1,8 @@
 import { Heap, type HeapItem } from '../support/collections/heap.js';
 
+/** The time of an alarm that rings as soon as all that can start has started. */
+export const AT_ONCE = -Infinity;
+
 export interface Alarm extends HeapItem {
   readonly at: number;
   readonly ring: () => void;

@@ -8,10 +8,10 @@ export {
   toScopeKeys,
   toSettings,
 } from './call-options.js';
-export { createEngine } from './engine.js';
+export type { Feature } from './engine.js';
 export { QueueFullError, StoreError } from './errors.js';
 export type { Release, ThrottleEvent } from './events.js';
-export type { Engine, Job, Placement, Run, Submission, Supervisor } from './interface.js';
+export type { Engine, Job, Placement, Run, Submission } from './interface.js';
 export {
   type OptionsAndLimits,
   THROTTLE_OPTIONS,

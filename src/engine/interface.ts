@@ -1,12 +1,10 @@
-import type { Observable } from 'rxjs';
 import type { Future } from '../future/future.js';
 import type { Amounts } from '../limit/cost.js';
 import type { Limit } from '../limit/limit.js';
 import type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 import type { Clock } from '../support/clock.js';
 import type { CallSettings } from './call-options.js';
-import type { CallEventDetails, LimitEventDetails, Release, ThrottleEvent } from './events.js';
-import type { Stats } from './stats.js';
+import type { CallEventDetails, LimitEventDetails } from './events.js';
 import type { Sharing } from './store.js';
 import type { TaskContext } from './task.js';
 
@@ -20,8 +18,6 @@ export interface Engine {
   readonly lastId: number;
   /** Set if there is a store. */
   readonly sharing: Sharing | undefined;
-  readonly release$: Observable<Release>;
-  readonly events$: Observable<ThrottleEvent>;
 
   /** Finds or makes a scope. Those of the roles `all` and `scope` get the limits that the user gave. */
   scope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope;
@@ -34,8 +30,12 @@ export interface Engine {
   /** Fails the calls that wait to pass `scope`. */
   failWaiting(scope: Scope, error: unknown): void;
 
-  /** Starts none of a scope's calls, or no call at all, for `forMs`. It never shortens a hold. */
-  hold(scope: Scope | undefined, forMs: number, reason: HoldReason): void;
+  /**
+   * Starts none of a scope's calls, or no call at all, for `forMs`. It never shortens a hold.
+   *
+   * @param isNews - Whether a store has yet to hear of it, which is the default.
+   */
+  hold(scope: Scope | undefined, forMs: number, reason: HoldReason, isNews?: boolean): void;
   lift(scope: Scope | undefined): void;
   /** Replaces the limits that were learned of a scope, or the handler's own. */
   setLimits(scope: Scope | undefined, limits: readonly Limit[]): void;
@@ -54,7 +54,6 @@ export interface Engine {
   report<Type extends keyof LimitEventDetails>(type: Type, details: () => LimitEventDetails[Type]): void;
   /** Gives a `quota` event for each threshold between the use of a limit before and now. */
   reportRise(use: LimitEventDetails['quota']['limit'], before: number): void;
-  stats(): Stats;
   clear(): number;
   drain(): Future<void>;
   close(): void;
@@ -140,14 +139,6 @@ export interface Job {
   readonly cause?: unknown;
   /** The call is over, whatever its outcome. */
   ended?(): void;
-}
-
-/** Is told of each attempt's start, and of its end before its call is. */
-export interface Supervisor {
-  started(run: Run): void;
-  succeeded(run: Run): void;
-  /** It may call `run.retry`. */
-  failed(run: Run, error: unknown): void;
 }
 
 export type Task = Job | Job['run'];

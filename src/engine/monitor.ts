@@ -2,10 +2,13 @@ import { Subject } from 'rxjs';
 import { TOLERANCE } from '../limit/ledger.js';
 import type { LimitUse } from '../limit/limit-use.js';
 import type { Clock } from '../support/clock.js';
-import type { CallSettings } from './call-options.js';
+import { type CallSettings, DEFAULT_SETTINGS } from './call-options.js';
+import type { Call } from './call.js';
+import type { Feature } from './engine.js';
 import type { CallEventDetails, CallInfo, LimitEventDetails, Release, ThrottleEvent } from './events.js';
+import type { Ending } from './hooks.js';
+import type { Run } from './interface.js';
 import type { Slot } from './slot.js';
-import type { Totals } from './stats.js';
 
 /** The weight of the newest run in the mean, which so follows a server that slows down. */
 const RECENCY = 0.05;
@@ -16,13 +19,12 @@ interface Identity {
 }
 
 /** Keeps the totals, and feeds the two public streams. No event is made while nobody watches. */
-export class Monitor {
+export class Monitor implements Feature {
   private readonly events = new Subject<ThrottleEvent>();
   private readonly releases = new Subject<Release>();
   readonly events$ = this.events.asObservable();
   readonly release$ = this.releases.asObservable();
-  // prettier-ignore
-  private readonly counts = { submitted: 0, started: 0, done: 0, failed: 0, cancelled: 0, refused: 0, retried: 0, waitedMs: 0 };
+  readonly counts = { started: 0, done: 0, failed: 0, cancelled: 0, refused: 0, retried: 0, waitedMs: 0 };
   private runMs: number | undefined;
   /** Events that an observer causes wait here, so that every observer sees the same order. */
   private readonly backlog: (ThrottleEvent | undefined)[] = [];
@@ -32,24 +34,20 @@ export class Monitor {
     private readonly thresholds: readonly number[] = [0.8, 0.95],
   ) {}
 
-  get isWatched(): boolean {
+  private get isWatched(): boolean {
     return this.events.observed;
-  }
-
-  get totals(): Totals {
-    return { ...this.counts };
   }
 
   get meanRunMs(): number {
     return this.runMs ?? 0;
   }
 
-  /** Counts a new call, and gives its number. */
-  submitted(): number {
-    return ++this.counts.submitted;
+  accepted(call: Call): void {
+    if (this.isWatched) this.aboutCall('queued', call, {});
   }
 
-  started(call: Identity, slot: Slot, waitedMs: number): void {
+  started(run: Run, call: Call, slot: Slot): void {
+    const waitedMs = run.startedAt - call.waitingSince;
     this.counts.started++;
     this.counts.waitedMs += waitedMs;
     if (this.isWatched) this.aboutCall('started', call, { waitedMs });
@@ -57,7 +55,7 @@ export class Monitor {
     if (this.isWatched) this.reportRises(slot);
   }
 
-  ran(ms: number): void {
+  attemptEnded(ms: number): void {
     this.runMs = this.runMs === undefined ? ms : this.runMs + RECENCY * (ms - this.runMs);
   }
 
@@ -65,16 +63,22 @@ export class Monitor {
     this.counts.retried++;
   }
 
-  /** @param settle - Tells the caller, who then finds the call in the totals, and hears before the observers do. */
-  settled<Type extends 'done' | 'failed' | 'cancelled'>(
-    type: Type,
-    call: Identity,
-    details: CallEventDetails[Type],
-    settle: () => unknown,
-  ): void {
-    this.counts[type]++;
-    settle();
-    this.aboutCall(type, call, details);
+  /** The caller finds the call in the totals, and hears of it before the observers do. */
+  settling(ending: Ending): void {
+    this.counts[ending]++;
+  }
+
+  settled(call: Call, ending: Ending, ranMs: number): void {
+    // Reading the reason of a cancellation makes its error, which costs more than the cancelling.
+    if (!this.isWatched) return;
+    if (ending === 'done') this.aboutCall(ending, call, { ranMs });
+    else if (ending === 'failed') this.aboutCall(ending, call, { error: call.future.reason });
+    else this.aboutCall(ending, call, { reason: call.future.reason });
+  }
+
+  rejected(id: number, error: unknown): void {
+    this.counts.failed++;
+    this.aboutCall('failed', { id, settings: DEFAULT_SETTINGS }, { error });
   }
 
   aboutCall<Type extends keyof CallEventDetails>(type: Type, call: Identity, details: CallEventDetails[Type]): void {
@@ -87,18 +91,18 @@ export class Monitor {
   }
 
   /** Reports each threshold that the use of `limit` has passed on its way up from `before`. */
-  reportRise(limit: LimitUse, before: number): void {
+  useRose(limit: LimitUse, before: number): void {
     for (const threshold of this.thresholds) {
       const mark = threshold * limit.capacity - TOLERANCE;
       if (before < mark && limit.used >= mark) this.aboutLimits('quota', () => ({ threshold, limit }));
     }
   }
 
-  completeReleases(): void {
+  closing(): void {
     this.releases.complete();
   }
 
-  completeEvents(): void {
+  closed(): void {
     this.emit(undefined);
   }
 
@@ -109,7 +113,7 @@ export class Monitor {
         const use = gate.useOf(counter, slot.startedAt!);
         // Slots that a store has yet to confirm will be reported when they start.
         const used = use.used - tally.unstarted;
-        this.reportRise({ ...use, used }, used - amount);
+        this.useRose({ ...use, used }, used - amount);
       }
     }
   }

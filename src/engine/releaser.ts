@@ -1,7 +1,6 @@
 import type { Observer } from 'rxjs';
-import type { Gate } from '../queue/gate.js';
-import type { Registry } from '../queue/registry.js';
-import type { Call, CallServices } from './call.js';
+import type { Call } from './call.js';
+import type { Core } from './core.js';
 import type { ReleaseQueue } from './release-stream.js';
 import type { TaskRun } from './run.js';
 
@@ -10,21 +9,12 @@ const LOOKS = 1000;
 const SHORTEST_LOOK_MS = 1000;
 
 /** The queue as the release stream sees it: what may start now, and when to ask again. */
-export class Releaser implements ReleaseQueue<TaskRun> {
+export class Releaser implements ReleaseQueue<TaskRun<Call>> {
   private suspensions = 0;
   private wakeAt = Infinity;
   private isTimerStale = false;
 
-  /**
-   * @param pause - The gate whose hold stops every call.
-   * @param hasRoom - Whether the store, if any, takes another reservation.
-   */
-  constructor(
-    private readonly services: CallServices,
-    private readonly registry: Registry<Call>,
-    private readonly pause: Gate,
-    private readonly hasRoom: () => boolean,
-  ) {}
+  constructor(private readonly core: Core<Call>) {}
 
   get hasTimer(): boolean {
     return this.wakeAt < Infinity;
@@ -40,9 +30,9 @@ export class Releaser implements ReleaseQueue<TaskRun> {
     }
   }
 
-  take(): TaskRun | undefined {
+  take(): TaskRun<Call> | undefined {
     if (this.suspensions > 0) return undefined;
-    const { clock, transit, dispatcher, agenda } = this.services;
+    const { clock, transit, dispatcher, agenda, registry, census, pause, link } = this.core;
     if (this.hasTimer && clock.hasJumped()) {
       dispatcher.wakeAll();
       this.isTimerStale = true;
@@ -50,17 +40,17 @@ export class Releaser implements ReleaseQueue<TaskRun> {
     for (;;) {
       const now = clock.now();
       transit.stampOverdue(now);
-      const pausedUntil = this.pause.heldUntil();
-      const mayRelease = now >= pausedUntil && this.hasRoom();
+      const pausedUntil = pause.heldUntil();
+      const mayRelease = now >= pausedUntil && (link?.hasRoom ?? true);
       const call = mayRelease ? dispatcher.next(now) : undefined;
       // The signal's other listeners may have brought us here before it reached this call.
       if (call?.settings.signal?.aborted) call.future.abort(call.settings.signal.reason);
       else if (call) return call.reserve();
       // Only after releasing, so that a call whose slot frees just at its deadline still starts.
       else if (!agenda.ringNext(now)) {
-        this.registry.forgetIdle(now);
+        registry.forgetIdle(now);
         const queueAt = mayRelease ? this.roomAt(now) : pausedUntil > now ? pausedUntil : Infinity;
-        this.wakeBy(Math.min(agenda.nextAt, this.services.census.waiting > 0 ? queueAt : Infinity), now);
+        this.wakeBy(Math.min(agenda.nextAt, census.waiting > 0 ? queueAt : Infinity), now);
         return undefined;
       }
     }
@@ -80,7 +70,7 @@ export class Releaser implements ReleaseQueue<TaskRun> {
   }
 
   private roomAt(now: number): number {
-    const { clock, dispatcher, transit } = this.services;
+    const { clock, dispatcher, transit } = this.core;
     const time = Math.min(dispatcher.wakeAt, transit.nextAt);
     if (!clock.canSleep || !dispatcher.followsWallClock) return time;
     const stepMs = Math.max(SHORTEST_LOOK_MS, 2 ** Math.floor(Math.log2((time - now) / LOOKS)));

@@ -1,48 +1,52 @@
 import { EmptyError, type Observable, isObservable } from 'rxjs';
+import { ClosedError } from '../future/errors.js';
 import type { Future } from '../future/future.js';
 import { type Amounts, type Cost, toAmounts } from '../limit/cost.js';
+import type { Gate } from '../queue/gate.js';
+import type { Lane, Waiter } from '../queue/lane.js';
 import type { Scope } from '../queue/scope.js';
 import { isThenable } from '../support/thenable.js';
 import type { CallSettings } from './call-options.js';
+import type { Core } from './core.js';
 import type { CallEventDetails } from './events.js';
 import type { Placement, Run, Task } from './interface.js';
 import { Interruption } from './interruption.js';
+import type { PhaseName } from './phase.js';
 import type { Slot } from './slot.js';
 import type { Reservation } from './store.js';
 
 /** The call, as its attempt sees it. */
-export interface RunOwner {
+export interface RunOwner<Call extends Waiter<Call>> {
+  readonly core: Core<Call>;
   readonly id: number;
   readonly future: Future<unknown>;
   readonly lane: object;
-  readonly isReserved: boolean;
+  readonly phase: { readonly name: PhaseName };
   readonly settings: CallSettings;
-  postpone(time: number): void;
-  /** Whether `run` is the attempt under way. The methods below concern that one. */
-  owns(run: object): boolean;
-  start(): void;
+  /** The attempt under way. */
+  readonly run: object | undefined;
+  start(run: object): void;
   putBack(): void;
-  arrived(leewayMs?: number): void;
-  correct(amounts: Amounts): void;
-  deliver(value: unknown): void;
-  leave(isLeft: (scope: Scope) => boolean): void;
-  succeed(value: unknown): void;
-  /** Fails the call, unless its supervisor retries it. */
-  attemptFailed(error: unknown): void;
-  retry(delayMs: number): void;
-  continueIn(placement: Placement, delayMs: number): void;
-  report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void;
+  /** Returns how long the attempt ran. */
+  endAttempt(): number;
+  revise(settings: CallSettings, lane: Lane<Call>): void;
+  requeue(delayMs: number): void;
+  postpone(time: number): void;
+  setDeadline(time: number): void;
+  resolve(value: unknown, ranMs: number): void;
+  succeed(value: unknown, ranMs: number): void;
+  fail(error: unknown): void;
 }
 
 /** One attempt at a call's task. Once the call has gone on without it, nothing that it does has an effect. */
-export class TaskRun implements Run, Reservation {
+export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run, Reservation {
   // Private in earnest, since users' tasks are given this object.
-  readonly #call: RunOwner;
+  readonly #call: Call;
   readonly #slot: Slot;
   /** Made on demand, since most tasks never ask for it. */
   #interruption: Interruption | undefined;
 
-  constructor(call: RunOwner, slot: Slot) {
+  constructor(call: Call, slot: Slot) {
     this.#call = call;
     this.#slot = slot;
   }
@@ -88,11 +92,11 @@ export class TaskRun implements Run, Reservation {
   }
 
   get isOver(): boolean {
-    return !this.#call.owns(this);
+    return this.#call.run !== this;
   }
 
   get isPending(): boolean {
-    return !this.isOver && this.#call.isReserved;
+    return !this.isOver && this.#call.phase.name === 'reserved';
   }
 
   get signal(): AbortSignal {
@@ -102,12 +106,17 @@ export class TaskRun implements Run, Reservation {
   get setCost(): (cost: Cost) => void {
     return (cost) => {
       const amounts = toAmounts(cost, this.amounts);
-      if (!this.isOver) this.#call.correct(amounts);
+      if (this.isOver) return;
+      const { clock, transit, news } = this.#call.core;
+      const now = clock.now();
+      transit.stampOverdue(now);
+      this.#slot.correct(amounts, now);
+      news.limitsChanged$.next();
     };
   }
 
   start(): void {
-    this.#call.start();
+    this.#call.start(this);
   }
 
   putBack(): void {
@@ -127,36 +136,58 @@ export class TaskRun implements Run, Reservation {
     }
   }
 
-  arrived(leewayMs?: number): void {
-    if (!this.isOver) this.#call.arrived(leewayMs);
+  arrived(leewayMs = 0): void {
+    const { clock, transit } = this.#call.core;
+    if (this.stampedAt === undefined && !this.isOver) transit.arrive(this.#slot, clock.now(), leewayMs);
   }
 
   deliver(value: unknown): void {
-    if (!this.isOver) this.#call.deliver(value);
+    if (this.isOver) return;
+    this.#call.setDeadline(Infinity);
+    this.#call.resolve(value, this.#call.core.clock.now() - this.startedAt);
   }
 
   leave(isLeft: (scope: Scope) => boolean): void {
-    if (!this.isOver) this.#call.leave(isLeft);
+    if (this.isOver) return;
+    this.#slot.leave(isLeft);
+    this.#call.core.news.limitsChanged$.next();
   }
 
   retry(delayMs: number): void {
-    if (!this.isOver) this.#call.retry(delayMs);
+    if (!this.mayGoOn(true)) return;
+    this.#call.core.hooks.retried();
+    this.#call.endAttempt();
+    this.#call.requeue(delayMs);
   }
 
   postpone(time: number): void {
     this.#call.postpone(time);
   }
 
-  continueIn(placement: Placement, delayMs: number): void {
-    if (!this.isOver) this.#call.continueIn(placement, delayMs);
+  continueIn({ scopes, settings }: Placement, delayMs: number): void {
+    if (!this.mayGoOn(delayMs > 0)) return;
+    const call = this.#call;
+    const lane = call.core.registry.lane(scopes as Gate[]);
+    call.endAttempt();
+    call.revise({ ...call.settings, scopes: settings.scopes, amounts: settings.amounts }, lane);
+    call.requeue(delayMs);
   }
 
   report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void {
-    this.#call.report(type, details);
+    this.#call.core.hooks.aboutCall(type, this.#call, details);
   }
 
+  /** Fails the call, unless a feature retries it. */
   reject(error: unknown): void {
-    if (!this.isOver) this.#call.attemptFailed(error);
+    if (this.isOver) return;
+    const call = this.#call;
+    if (this.isPending) return call.fail(error);
+    call.core.hooks.attemptFailed(this, error);
+    if (this.isOver) return;
+    call.endAttempt();
+    const reported = this.awaitStore();
+    if (reported) void reported.then(() => call.fail(error));
+    else call.fail(error);
   }
 
   onAbort(listener: (reason: unknown) => void): void {
@@ -177,7 +208,35 @@ export class TaskRun implements Run, Reservation {
   }
 
   private resolve(value: unknown): void {
-    if (!this.isOver) this.#call.succeed(value);
+    if (this.isOver) return;
+    const call = this.#call;
+    call.core.hooks.attemptSucceeded(this);
+    // A feature's news may have started another call, whose task has cancelled this one.
+    if (this.isOver) return;
+    this.arrived();
+    const ranMs = call.endAttempt();
+    const reported = this.awaitStore();
+    if (reported) void reported.then(() => call.succeed(value, ranMs));
+    else call.succeed(value, ranMs);
+  }
+
+  /** Ends the call if it is to have no further attempt. */
+  private mayGoOn(needsOpenHandler: boolean): boolean {
+    if (this.isOver) return false;
+    const call = this.#call;
+    if (call.future.isDone()) call.fail(undefined);
+    else if (needsOpenHandler && call.core.engine.isClosed) call.future.abort(new ClosedError());
+    return !this.isOver;
+  }
+
+  /** A process may exit as soon as its call has settled, so what protects others has to reach the store first. */
+  private awaitStore(): Promise<void> | undefined {
+    const { link, news } = this.#call.core;
+    const reported = link?.whenReported();
+    if (!reported) return undefined;
+    this.#call.setDeadline(Infinity);
+    news.limitsChanged$.next();
+    return reported;
   }
 
   private takeLast(source: Observable<unknown>): void {

@@ -1,17 +1,16 @@
 import type { Gate, Obstacle } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
-import type { Registry } from '../queue/registry.js';
-import type { Call, CallServices } from './call.js';
+import type { Call } from './call.js';
+import type { Core } from './core.js';
+import type { Monitor } from './monitor.js';
 import type { Hold, Stats } from './stats.js';
 
 /** Stands in for the time that calls take until one has ended. */
 const USUAL_ANSWER_MS = 1000;
 
-/** @param pause - The gate whose hold stops every call. */
 export function takeStats(
-  { clock, transit, census, monitor }: CallServices,
-  registry: Registry<Call>,
-  pause: Gate,
+  { engine, clock, registry, transit, census, pause, link }: Core<Call>,
+  monitor: Monitor,
 ): Stats {
   const now = clock.now();
   transit.stampOverdue(now);
@@ -44,7 +43,8 @@ export function takeStats(
     etaMs: forecastMs || (awaitsAnswer ? monitor.meanRunMs || USUAL_ANSWER_MS : 0),
     holds,
     limits: gates.flatMap((gate) => gate.uses(now)),
-    totals: monitor.totals,
+    totals: { submitted: engine.lastId, ...monitor.counts },
+    ...(link && { store: link.sharing.isShared ? 'shared' : 'fallback' }),
   };
 }
 

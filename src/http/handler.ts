@@ -32,7 +32,7 @@ export class ThrottledHttpHandler extends Controls {
   constructor(...args: OptionsAndLimits<HttpOptions>) {
     const [options, limits] = splitArguments(args, HTTP_OPTIONS);
     const path = new RequestPath(withProvider(options), limits);
-    super(path.engine);
+    super(path.fullEngine);
     pathField.set(this, path);
     // So that `stats()` lists the limits before the first call.
     path.engine.scope('all');

@@ -1,7 +1,8 @@
 import type { Future } from '../future/future.js';
 import { checkBound, checkFlag, checkFunction, invalid } from '../support/checks.js';
 import type { Limit } from '../limit/limit.js';
-import { type Engine, createEngine } from '../engine/index.js';
+import type { Engine } from '../engine/index.js';
+import { type FullEngine, createFullEngine } from '../features/index.js';
 import { Learner } from '../learning/learner.js';
 import type { HttpOptions } from './options.js';
 import type { Attempt, Interceptor } from './attempt.js';
@@ -23,6 +24,7 @@ import { transportOf } from './transport/transport.js';
 
 /** The way of every request, for the REST and the Riot handlers alike. */
 export class RequestPath {
+  readonly fullEngine: FullEngine;
   readonly engine: Engine;
   readonly builder: RequestBuilder;
   readonly cache: Cache | undefined;
@@ -42,7 +44,8 @@ export class RequestPath {
     const transport = transportOf(options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch));
     const { base, timeout, retry } = (this.builder = new RequestBuilder(options));
     const headers = this.builder.ownHeaders();
-    const engine = (this.engine = createEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits));
+    this.fullEngine = createFullEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits);
+    const engine = (this.engine = this.fullEngine.engine);
 
     const isAdaptive = checkFlag('adaptive', options.adaptive);
     const readsQuotas = checkFlag('learn', options.learn ?? true);

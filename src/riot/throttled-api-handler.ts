@@ -39,7 +39,7 @@ export class ThrottledApiHandler extends Controls {
   constructor(shard: ShardLike, token: string, ...args: OptionsAndLimits<RiotOptions>) {
     const [options, limits] = splitArguments(args, [...CLIENT_OPTIONS, 'dataDragonUrl']);
     const client = new RiotClient(shard, token, options, limits);
-    super(client.path.engine);
+    super(client.path.fullEngine);
     clientField.set(this, client);
     installMethods(this, ThrottledApiHandler.prototype, client, (future) => future);
   }

@@ -5,8 +5,10 @@ import { checkDuration } from '../support/checks.js';
 import { hiddenField } from '../support/hidden-field.js';
 import { type Limit, checkLimits } from '../limit/limit.js';
 import { type Engine, type Release, type Stats, type ThrottleEvent, toScopeKey } from '../engine/index.js';
+import type { FullEngine } from '../features/index.js';
 
 export const engineField = /* @__PURE__ */ hiddenField<Engine>();
+const fullField = /* @__PURE__ */ hiddenField<FullEngine>();
 
 /** The disposal methods of every throttled handler. */
 export interface Disposal {
@@ -23,8 +25,9 @@ export interface Controls extends Disposal {}
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
 export abstract class Controls {
   /** @internal */
-  constructor(engine: Engine) {
-    engineField.set(this, engine);
+  constructor(full: FullEngine) {
+    engineField.set(this, full.engine);
+    fullField.set(this, full);
     // Looked up now, not on import, in case a polyfill loads after us. The fallbacks are those that compilers use.
     const methods = Controls.prototype as unknown as Record<symbol, unknown>;
     methods[Symbol.dispose ?? Symbol.for('Symbol.dispose')] ??= function (this: Controls): void {
@@ -39,17 +42,17 @@ export abstract class Controls {
 
   /** One emission per slot fired, in order. Completes on `close()`. */
   get release$(): Observable<Release> {
-    return engineField.of(this).release$;
+    return fullField.of(this).release$;
   }
 
   /** What happens to calls and limits. Completes when the handler is closed and its last running call has ended. */
   get events$(): Observable<ThrottleEvent> {
-    return engineField.of(this).events$;
+    return fullField.of(this).events$;
   }
 
   /** Where the handler stands now. The work it takes grows with the number of live scopes, not of queued calls. */
   stats(): Stats {
-    return engineField.of(this).stats();
+    return fullField.of(this).stats();
   }
 
   /**

@@ -1,4 +1,4 @@
-import { type Engine, type RetryPolicy, type Run, type Scope, type Supervisor, askWhen } from '../engine/index.js';
+import { type Engine, type Feature, type RetryPolicy, type Run, type Scope, askWhen } from '../engine/index.js';
 import { type Flight, FlowControl } from '../learning/flow-control.js';
 import { OPEN } from '../learning/pace/width.js';
 import { queueRetry } from '../learning/queue-retry.js';
@@ -9,7 +9,7 @@ import { type Thrown, readThrown } from '../signals/thrown.js';
 import { holdOf, waitOf } from '../signals/verdict.js';
 
 /** The `retry` of a `Throttle`. It reads a task's error as an answer, and goes on as a request would. */
-export class Retrier implements Supervisor {
+export class Retrier implements Feature {
   private readonly flow: FlowControl;
   private readonly departures = new WeakMap<Run, Flight>();
   private readonly states = new WeakMap<object, RetryState>();
@@ -27,11 +27,11 @@ export class Retrier implements Supervisor {
     this.departures.set(run, this.flow.depart(run, run.scopes[0]!));
   }
 
-  succeeded(run: Run): void {
+  attemptSucceeded(run: Run): void {
     this.flow.land(run, this.departures.get(run)!, { outcome: 'served', waitMs: undefined, hasReadings: false });
   }
 
-  failed(run: Run, error: unknown): void {
+  attemptFailed(run: Run, error: unknown): void {
     const { engine, policy, flow } = this;
     const thrown = readThrown(error, engine.clock.epochNow());
     const { verdict, status = 429 } = thrown;

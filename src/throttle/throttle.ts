@@ -5,7 +5,6 @@ import type { Limit } from '../limit/limit.js';
 import {
   type CallOptions,
   CALL_OPTIONS,
-  createEngine,
   type OptionsAndLimits,
   THROTTLE_OPTIONS,
   type TaskContext,
@@ -15,6 +14,7 @@ import {
   toRetryPolicy,
   toSettings,
 } from '../engine/index.js';
+import { createFullEngine } from '../features/index.js';
 import { Controls, engineField } from './controls.js';
 import { type BatchOptions, batchOnThrottle } from '../jobs/batch.js';
 import { deferInto } from './defer.js';
@@ -39,10 +39,9 @@ export class Throttle extends Controls {
     const [options, limits] = splitArguments(args, THROTTLE_OPTIONS);
     const { retry = false } = options;
     const policy = retry === false ? undefined : toRetryPolicy(retry);
-    const engine = createEngine(options, limits, policy && ((supervised) => new Retrier(supervised, policy)));
-    super(engine);
+    super(createFullEngine(options, limits, policy && ((engine) => new Retrier(engine, policy))));
     // So that `stats()` lists the limits before the first call.
-    engine.scope('all');
+    engineField.of(this).scope('all');
   }
 
   /**

@@ -1,0 +1,47 @@
+import { Subject, Subscription, merge, take } from 'rxjs';
+import { type Clock, timerAt } from '../support/clock.js';
+import type { Census } from './census.js';
+import type { Causes } from './release-stream.js';
+
+/** What `News` needs to know of the engine. */
+export interface NewsListener {
+  hasTimer(): boolean;
+  /** The last call has ended. */
+  idle(): void;
+}
+
+/** Turns what happens to calls and limits into the causes of the release stream. */
+export class News implements Causes {
+  readonly submitted$ = new Subject<void>();
+  readonly finished$ = new Subject<void>();
+  readonly limitsChanged$ = new Subject<void>();
+  readonly closed$ = new Subject<void>();
+  private afterCancellations = Subscription.EMPTY;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly census: Census,
+    private readonly listener: NewsListener,
+  ) {}
+
+  callEnded(): void {
+    const { census, listener } = this;
+    // Otherwise the stream has no call to start and no timer to stop, and the last call to end tidies up for all.
+    if (census.waiting > 0 || census.running === 0 || listener.hasTimer()) this.finished$.next();
+    if (!census.isEmpty) return;
+    this.afterCancellations.unsubscribe();
+    listener.idle();
+  }
+
+  /**
+   * Cancellations come in runs (`take`, a shared signal). Releasing after each would start the calls that are about
+   * to be cancelled, so this waits for the run to end: a microtask, or no time at all on a virtual clock.
+   */
+  callCancelled(): void {
+    if (this.census.waiting === 0) return this.callEnded();
+    if (!this.afterCancellations.closed) return;
+    this.afterCancellations = merge(Promise.resolve(), timerAt(-Infinity, this.clock))
+      .pipe(take(1))
+      .subscribe({ complete: () => this.finished$.next() });
+  }
+}

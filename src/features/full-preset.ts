@@ -1,0 +1,55 @@
+import type { Observable } from 'rxjs';
+import { type Feature, QueueEngine } from '../engine/engine.js';
+import type { Release, ThrottleEvent } from '../engine/events.js';
+import { FailFast } from '../engine/impatience.js';
+import type { Engine } from '../engine/interface.js';
+import { Monitor } from '../engine/monitor.js';
+import type { ThrottleOptions } from '../engine/options.js';
+import { Overflow } from '../engine/overflow.js';
+import type { Stats } from '../engine/stats.js';
+import { takeStats } from '../engine/take-stats.js';
+import type { Limit } from '../limit/limit.js';
+import { Fairness } from '../queue/fairness.js';
+import { checkFlag } from '../support/checks.js';
+import { Clock } from '../support/clock.js';
+import { Backpressure } from './backpressure.js';
+import { storeHostOf } from './store-host.js';
+
+/** An engine with all features, and the ways to watch it. */
+export interface FullEngine {
+  readonly engine: Engine;
+  readonly release$: Observable<Release>;
+  readonly events$: Observable<ThrottleEvent>;
+  stats(): Stats;
+}
+
+/**
+ * Turns the options of `Throttle` and of the handlers into features.
+ *
+ * @param ownFeature - Makes one that only this kind of handler has.
+ */
+export function createFullEngine(
+  options: ThrottleOptions,
+  limits: readonly Limit[],
+  ownFeature?: (engine: Engine) => Feature,
+): FullEngine {
+  const { scopes, maxTransit, maxQueued, store } = options;
+  const clock = new Clock(options.scheduler);
+  const monitor = new Monitor(clock, options.thresholds);
+  const engine = new QueueEngine({
+    clock,
+    limits,
+    scopes,
+    maxTransit,
+    order: checkFlag('fair', options.fair) ? new Fairness() : undefined,
+    features: (core) => [
+      ownFeature?.(core.engine),
+      monitor,
+      new FailFast(),
+      maxQueued === undefined ? undefined : new Overflow(core, maxQueued),
+      new Backpressure(),
+    ],
+    connectStore: (core) => store?.connect(storeHostOf(core)),
+  });
+  return { engine, release$: monitor.release$, events$: monitor.events$, stats: () => takeStats(engine.core, monitor) };
+}

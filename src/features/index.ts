@@ -1,0 +1,2 @@
+// The presets: the only file of this folder that other folders may import.
+export { type FullEngine, createFullEngine } from './full-preset.js';
