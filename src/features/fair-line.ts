@@ -1,6 +1,6 @@
 import { Heap, type HeapItem } from '../support/collections/heap.js';
-import { goesBefore } from './lane.js';
-import type { Line, Party, TurnRank } from './order.js';
+import { goesBefore } from '../queue/lane.js';
+import type { Line, Party, TurnRank } from '../queue/order.js';
 
 /** The order of fair turns: by priority, then by round, then as submitted. */
 export function goesBeforeInTurn(a: TurnRank, b: TurnRank, aRound = a.party!.round, bRound = b.party!.round): boolean {

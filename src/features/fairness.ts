@@ -1,8 +1,8 @@
 import { type Amounts, CALLS, amountUnder } from '../limit/cost.js';
 import { Heap, type HeapItem } from '../support/collections/heap.js';
 import { FairLine, goesBeforeInTurn } from './fair-line.js';
-import type { Gate } from './gate.js';
-import type { Line, Order, Party, TurnRank } from './order.js';
+import type { Gate } from '../queue/gate.js';
+import type { Line, Order, Party, TurnRank } from '../queue/order.js';
 
 /** What fair turns go by. */
 export interface Spender {

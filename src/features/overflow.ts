@@ -1,10 +1,10 @@
 import { amountUnder } from '../limit/cost.js';
 import type { Obstacle } from '../queue/gate.js';
-import { AT_ONCE } from './agenda.js';
-import type { Call } from './call.js';
-import type { Core } from './core.js';
-import type { Feature } from './engine.js';
-import { QueueFullError } from './errors.js';
+import { AT_ONCE } from '../engine/agenda.js';
+import type { Call } from '../engine/call.js';
+import type { Core } from '../engine/core.js';
+import type { Feature } from '../engine/engine.js';
+import { QueueFullError } from '../engine/errors.js';
 
 /** Rejects the calls that would have to wait beyond `maxQueued`. */
 export class Overflow implements Feature {

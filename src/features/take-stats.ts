@@ -1,9 +1,9 @@
 import type { Gate, Obstacle } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
-import type { Call } from './call.js';
-import type { Core } from './core.js';
+import type { Call } from '../engine/call.js';
+import type { Core } from '../engine/core.js';
 import type { Monitor } from './monitor.js';
-import type { Hold, Stats } from './stats.js';
+import type { Hold, Stats } from '../engine/stats.js';
 
 /** Stands in for the time that calls take until one has ended. */
 const USUAL_ANSWER_MS = 1000;

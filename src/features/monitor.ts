@@ -2,13 +2,13 @@ import { Subject } from 'rxjs';
 import { TOLERANCE } from '../limit/ledger.js';
 import type { LimitUse } from '../limit/limit-use.js';
 import type { Clock } from '../support/clock.js';
-import { type CallSettings, DEFAULT_SETTINGS } from './call-options.js';
-import type { Call } from './call.js';
-import type { Feature } from './engine.js';
-import type { CallEventDetails, CallInfo, LimitEventDetails, Release, ThrottleEvent } from './events.js';
-import type { Ending } from './hooks.js';
-import type { Run } from './interface.js';
-import type { Slot } from './slot.js';
+import { type CallSettings, DEFAULT_SETTINGS } from '../engine/call-options.js';
+import type { Call } from '../engine/call.js';
+import type { Feature } from '../engine/engine.js';
+import type { CallEventDetails, CallInfo, LimitEventDetails, Release, ThrottleEvent } from '../engine/events.js';
+import type { Ending } from '../engine/hooks.js';
+import type { Run } from '../engine/interface.js';
+import type { Slot } from '../engine/slot.js';
 
 /** The weight of the newest run in the mean, which so follows a server that slows down. */
 const RECENCY = 0.05;

@@ -1,9 +1,9 @@
 import type { Gate } from '../queue/gate.js';
 import { Heap, type HeapItem } from '../support/collections/heap.js';
-import { AT_ONCE } from './agenda.js';
-import type { Call } from './call.js';
-import type { Feature } from './engine.js';
-import { knownWaitOf } from './known-wait.js';
+import { AT_ONCE } from '../engine/agenda.js';
+import type { Call } from '../engine/call.js';
+import type { Feature } from '../engine/engine.js';
+import { knownWaitOf } from '../engine/known-wait.js';
 
 interface Entry extends HeapItem {
   readonly call: Call;
