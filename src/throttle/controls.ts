@@ -1,43 +1,17 @@
-/// <reference lib="esnext.disposable" preserve="true" />
 import type { Observable } from 'rxjs';
-import type { Future } from '../future/future.js';
-import { checkDuration } from '../support/checks.js';
-import { hiddenField } from '../support/hidden-field.js';
-import { type Limit, checkLimits } from '../limit/limit.js';
-import { type Engine, type Release, type Stats, type ThrottleEvent, toScopeKey } from '../engine/index.js';
+import type { Release, Stats, ThrottleEvent } from '../engine/index.js';
 import type { FullEngine } from '../features/index.js';
+import { hiddenField } from '../support/hidden-field.js';
+import { QueueControls } from './queue-controls.js';
 
-export const engineField = /* @__PURE__ */ hiddenField<Engine>();
 const fullField = /* @__PURE__ */ hiddenField<FullEngine>();
 
-/** The disposal methods of every throttled handler. */
-export interface Disposal {
-  /** The same as `close()`, for `using`. */
-  [Symbol.dispose](): void;
-  /** Closes, then waits for running calls, for `await using`. */
-  [Symbol.asyncDispose](): Promise<void>;
-}
-
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging
-export interface Controls extends Disposal {}
-
 /** The control and watching that `Throttle` and both throttled handlers have in common. */
-// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
-export abstract class Controls {
+export abstract class Controls extends QueueControls {
   /** @internal */
   constructor(full: FullEngine) {
-    engineField.set(this, full.engine);
+    super(full.engine);
     fullField.set(this, full);
-    // Looked up now, not on import, in case a polyfill loads after us. The fallbacks are those that compilers use.
-    const methods = Controls.prototype as unknown as Record<symbol, unknown>;
-    methods[Symbol.dispose ?? Symbol.for('Symbol.dispose')] ??= function (this: Controls): void {
-      this.close();
-    };
-    methods[Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')] ??= async function (this: Controls) {
-      this.close();
-      await this.drain();
-      await engineField.of(this).flush();
-    };
   }
 
   /** One emission per slot fired, in order. Completes on `close()`. */
@@ -53,48 +27,5 @@ export abstract class Controls {
   /** Where the handler stands now. The work it takes grows with the number of live scopes, not of queued calls. */
   stats(): Stats {
     return fullField.of(this).stats();
-  }
-
-  /**
-   * Replaces the limits given to the constructor. Calls made so far count against the new ones, as far back as the
-   * longest old window or the last 1,000 calls, whichever is more.
-   */
-  setLimits(...limits: Limit[]): void {
-    engineField.of(this).setLimits(undefined, checkLimits('the limits', limits));
-  }
-
-  /** Asks `scopes` about that key again. Calls made so far count against its new limits, as with `setLimits`. */
-  reloadScope(key: string | number): void {
-    engineField.of(this).reloadScope(toScopeKey(key));
-  }
-
-  /** Starts no call for `ms`, or until `resume()`. It never shortens a pause, and running calls go on. */
-  pause(ms = Infinity): void {
-    engineField.of(this).hold(undefined, checkDuration('The pause', ms), 'pause');
-  }
-
-  /** Ends a `pause()`. A wait that the server asked for still holds. */
-  resume(): void {
-    engineField.of(this).lift(undefined);
-  }
-
-  /** Rejects every waiting call with `CancellationError`, and returns how many there were. Running calls go on. */
-  clear(): number {
-    return engineField.of(this).clear();
-  }
-
-  /** Resolves once no call is waiting or running, whatever their outcomes. */
-  drain(): Future<void> {
-    return engineField.of(this).drain();
-  }
-
-  /** Waiting and later calls reject with `ClosedError`, running ones finish, and no timer remains. Idempotent. */
-  close(): void {
-    engineField.of(this).close();
-  }
-
-  /** The same as `close()`, for `Subscription.add` and RxJS's `using`. */
-  unsubscribe(): void {
-    this.close();
   }
 }

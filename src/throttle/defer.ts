@@ -1,12 +1,14 @@
 import { Observable, type ObservableInput, endWith, from, ignoreElements, takeUntil, tap } from 'rxjs';
 import type { TaskContext } from '../engine/index.js';
 import type { Future } from '../future/future.js';
+import { checkFunction } from '../support/checks.js';
 
 /** @param submit - Queues a task. */
 export function deferInto<T>(
   submit: (task: (context: TaskContext) => Observable<undefined>) => Future<undefined>,
   makeSource: (context: TaskContext) => ObservableInput<T>,
 ): Observable<T> {
+  checkFunction('What is deferred', makeSource);
   return new Observable((subscriber) => {
     // Unlike the subscription below, this also stops a synchronous source that is still emitting.
     const unsubscribed$ = new Observable<void>((notifier) => subscriber.add(() => notifier.next()));

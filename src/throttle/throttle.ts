@@ -1,6 +1,6 @@
 import type { Observable, ObservableInput } from 'rxjs';
 import type { Future } from '../future/future.js';
-import { checkFunction, invalid, isObject } from '../support/checks.js';
+import { invalid, isObject } from '../support/checks.js';
 import type { Limit } from '../limit/limit.js';
 import {
   type CallOptions,
@@ -15,11 +15,13 @@ import {
   toSettings,
 } from '../engine/index.js';
 import { createFullEngine } from '../features/index.js';
-import { Controls, engineField } from './controls.js';
+import { Controls } from './controls.js';
 import { type BatchOptions, batchOnThrottle } from '../jobs/batch.js';
 import { deferInto } from './defer.js';
 import { type ProxyOptions, type Throttled, callOptionsOf, checkExceptions, throttledView } from './proxy.js';
+import { engineField } from './queue-controls.js';
 import { Retrier } from './retrier.js';
+import { submitTask, wrapInto } from './tasks.js';
 
 /**
  * Runs any async work in order, as fast as its limits allow.
@@ -49,14 +51,7 @@ export class Throttle extends Controls {
    * a promise, or an Observable whose last value is the result. Bad options reject the Future; this never throws.
    */
   submit<T>(task: (context: TaskContext) => T | PromiseLike<T> | Observable<T>, call?: CallOptions): Future<T> {
-    const engine = engineField.of(this);
-    try {
-      const settings = toSettings(call);
-      checkFunction('The task', task);
-      return engine.submit<T>(task, settings).future;
-    } catch (error) {
-      return engine.reject(error);
-    }
+    return submitTask(engineField.of(this), task, call, toSettings);
   }
 
   /**
@@ -69,7 +64,6 @@ export class Throttle extends Controls {
    * ```
    */
   defer<T>(makeSource: (context: TaskContext) => ObservableInput<T>, call?: CallOptions): Observable<T> {
-    checkFunction('What is deferred', makeSource);
     return deferInto((task) => this.submit(task, call), makeSource);
   }
 
@@ -82,21 +76,7 @@ export class Throttle extends Controls {
     fn: (...args: Args) => Returned,
     call?: CallOptions | ((...args: Args) => CallOptions),
   ): (...args: Args) => Future<TaskResult<Returned>> {
-    checkFunction('What is wrapped', fn);
-    if (typeof call !== 'function') toSettings(call);
-    const submit = (self: unknown, args: Args): Future<TaskResult<Returned>> => {
-      try {
-        return this.submit(
-          () => fn.apply(self, args) as TaskResult<Returned>,
-          typeof call === 'function' ? call(...args) : call,
-        );
-      } catch (error) {
-        return engineField.of(this).reject(error);
-      }
-    };
-    return function (this: unknown, ...args: Args) {
-      return submit(this, args);
-    };
+    return wrapInto(this, fn, call, toSettings);
   }
 
   /**

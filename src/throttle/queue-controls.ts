@@ -1,0 +1,81 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import type { Future } from '../future/future.js';
+import { checkDuration } from '../support/checks.js';
+import { hiddenField } from '../support/hidden-field.js';
+import { type Limit, checkLimits } from '../limit/limit.js';
+import { type Engine, toScopeKey } from '../engine/index.js';
+
+export const engineField = /* @__PURE__ */ hiddenField<Engine>();
+
+/** The disposal methods of every throttled handler. */
+export interface Disposal {
+  /** The same as `close()`, for `using`. */
+  [Symbol.dispose](): void;
+  /** Closes, then waits for running calls, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging
+export interface QueueControls extends Disposal {}
+
+/** The control that every throttle and throttled handler has, in both entry points. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
+export abstract class QueueControls {
+  /** @internal */
+  constructor(engine: Engine) {
+    engineField.set(this, engine);
+    // Looked up now, not on import, in case a polyfill loads after us. The fallbacks are those that compilers use.
+    const methods = QueueControls.prototype as unknown as Record<symbol, unknown>;
+    methods[Symbol.dispose ?? Symbol.for('Symbol.dispose')] ??= function (this: QueueControls): void {
+      this.close();
+    };
+    methods[Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')] ??= async function (this: QueueControls) {
+      this.close();
+      await this.drain();
+      await engineField.of(this).flush();
+    };
+  }
+
+  /**
+   * Replaces the limits given to the constructor. Calls made so far count against the new ones, as far back as the
+   * longest old window or the last 1,000 calls, whichever is more.
+   */
+  setLimits(...limits: Limit[]): void {
+    engineField.of(this).setLimits(undefined, checkLimits('the limits', limits));
+  }
+
+  /** Asks `scopes` about that key again. Calls made so far count against its new limits, as with `setLimits`. */
+  reloadScope(key: string | number): void {
+    engineField.of(this).reloadScope(toScopeKey(key));
+  }
+
+  /** Starts no call for `ms`, or until `resume()`. It never shortens a pause, and running calls go on. */
+  pause(ms = Infinity): void {
+    engineField.of(this).hold(undefined, checkDuration('The pause', ms), 'pause');
+  }
+
+  /** Ends a `pause()`. A wait that the server asked for still holds. */
+  resume(): void {
+    engineField.of(this).lift(undefined);
+  }
+
+  /** Rejects every waiting call with `CancellationError`, and returns how many there were. Running calls go on. */
+  clear(): number {
+    return engineField.of(this).clear();
+  }
+
+  /** Resolves once no call is waiting or running, whatever their outcomes. */
+  drain(): Future<void> {
+    return engineField.of(this).drain();
+  }
+
+  /** Waiting and later calls reject with `ClosedError`, running ones finish, and no timer remains. Idempotent. */
+  close(): void {
+    engineField.of(this).close();
+  }
+
+  /** The same as `close()`, for `Subscription.add` and RxJS's `using`. */
+  unsubscribe(): void {
+    this.close();
+  }
+}
