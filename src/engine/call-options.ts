@@ -52,10 +52,14 @@ export const DEFAULT_SETTINGS: CallSettings = {
   label: undefined,
 };
 
-/** @param known - The keys that the options may have. */
-export function toSettings(options: CallOptions | undefined, known: readonly string[] = CALL_OPTIONS): CallSettings {
+/** `known` and `elsewhere` are as for `checkKeys`. */
+export function toSettings(
+  options: CallOptions | undefined,
+  known: readonly string[] = CALL_OPTIONS,
+  elsewhere?: string,
+): CallSettings {
   if (options === undefined) return DEFAULT_SETTINGS;
-  checkKeys("the call's options", options, known);
+  checkKeys("the call's options", options, known, elsewhere);
   const { signal, priority = 0, cost = 1, scope, maxWait = Infinity, timeout = Infinity, label } = options;
   if (signal != null && typeof signal.addEventListener !== 'function')
     throw invalid('signal', 'an AbortSignal', signal);

@@ -6,14 +6,14 @@ import type { Clock } from '../support/clock.js';
 import type { Agenda } from './agenda.js';
 import type { Census } from './census.js';
 import type { Hooks } from './hooks.js';
-import type { Engine } from './interface.js';
+import type { BasicEngine } from './interface.js';
 import type { News } from './news.js';
 import type { SlotListener, Transit } from './slot.js';
 import type { StoreLink } from './store.js';
 
 /** The parts of one engine, which its calls and its features work with. */
 export interface Core<Call extends Waiter<Call>> {
-  readonly engine: Engine;
+  readonly engine: BasicEngine;
   readonly clock: Clock;
   readonly registry: Registry<Call>;
   readonly dispatcher: Dispatcher<Call>;

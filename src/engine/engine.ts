@@ -2,30 +2,28 @@ import type { MonoTypeOperatorFunction } from 'rxjs';
 import { CancellationError, ClosedError } from '../future/errors.js';
 import { Future } from '../future/future.js';
 import { ONE_CALL } from '../limit/cost.js';
-import type { LimitUse } from '../limit/limit-use.js';
 import type { Limit } from '../limit/limit.js';
 import { Dispatcher } from '../queue/dispatcher.js';
 import { Gate } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
 import { IN_ORDER, type Order } from '../queue/order.js';
 import { Registry } from '../queue/registry.js';
-import type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
+import type { HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 import type { Clock } from '../support/clock.js';
 import { Agenda } from './agenda.js';
 import type { CallSettings } from './call-options.js';
 import { Call } from './call.js';
 import { Census } from './census.js';
 import type { Core } from './core.js';
-import type { LimitEventDetails } from './events.js';
 import { type Hooks, combine } from './hooks.js';
-import type { Engine, ScopeOptions, Submission, SubmitOptions, Task } from './interface.js';
+import type { BasicEngine, ScopeOptions, Submission, SubmitOptions, Task } from './interface.js';
 import { News } from './news.js';
 import { type ThrottleOptions, limitsOfScope } from './options.js';
 import { releaseStream } from './release-stream.js';
 import { Releaser } from './releaser.js';
 import type { TaskRun } from './run.js';
 import { Transit } from './slot.js';
-import type { Sharing, StoreLink } from './store.js';
+import type { StoreLink } from './store.js';
 
 /** Something that a handler does beside keeping its limits. */
 export type Feature = Partial<Hooks<Call>>;
@@ -41,7 +39,7 @@ export interface Blueprint extends Pick<ThrottleOptions, 'scopes' | 'maxTransit'
 }
 
 /** Joins the queue, the clock and the release stream. */
-export class QueueEngine implements Engine {
+export class QueueEngine implements BasicEngine {
   readonly clock: Clock;
   readonly core: Core<Call>;
   isClosed = false;
@@ -90,19 +88,11 @@ export class QueueEngine implements Engine {
     return this.core.census.isEmpty;
   }
 
-  get sharing(): Sharing | undefined {
-    return this.core.link?.sharing;
-  }
-
   scope(role: ScopeRole, name?: string, { limits = [], isLocal = false, within }: ScopeOptions = {}): Gate {
     const limitsOf = (): readonly Limit[] =>
       role === 'all' ? this.limits : role === 'scope' ? limitsOfScope(this.userScopes, name!) : limits;
     const prefix = within === undefined ? role : `${role} ${within}`;
     return this.core.registry.gate(name === undefined ? prefix : `${prefix}:${name}`, role, name, limitsOf, isLocal);
-  }
-
-  scopes(): Gate[] {
-    return this.core.registry.gates();
   }
 
   submit<T>(task: Task, settings: CallSettings, { scopes, isDeferred }: SubmitOptions = {}): Submission<T> {
@@ -136,25 +126,11 @@ export class QueueEngine implements Engine {
     return future;
   }
 
-  regroup(scope: Scope, change: (scopes: readonly Scope[]) => readonly Scope[]): void {
-    this.update([], () => {
-      for (const from of this.core.registry.lanes(scope as Gate)) {
-        const calls = [...from.callsOutOfLine(), ...from.callsInLine()];
-        const to = calls.length > 0 ? this.laneOf(change(from.gates)) : from;
-        if (to !== from) for (const call of calls) call.moveToLane(to);
-      }
-    });
-  }
-
-  failWaiting(scope: Scope, error: unknown): void {
-    this.endWaiting(scope as Gate, (call) => call.fail(error));
-  }
-
   hold(scope: Scope | undefined, forMs: number, reason: HoldReason, isNews = true): void {
     const gate = (scope as Gate | undefined) ?? this.core.pause;
     gate.hold(this.clock.now() + forMs, reason);
     if (isNews && !gate.isLocal) this.core.link?.held(gate);
-    this.update([gate], () => this.report('paused', () => ({ forMs, scope: gate.name })));
+    this.update([gate], () => this.core.hooks.aboutLimits('paused', () => ({ forMs, scope: gate.name })));
   }
 
   lift(scope: Scope | undefined): void {
@@ -178,18 +154,6 @@ export class QueueEngine implements Engine {
     this.update([gate], () => gate.setLimits(limits, gate.learned));
   }
 
-  keepHistory(scope: Scope, part: string, ms: number): void {
-    (scope as Gate).usage(part).ledger.keepAtLeast(ms);
-  }
-
-  addGuard(scope: Scope, guard: Guard): void {
-    (scope as Gate).addGuard(guard);
-  }
-
-  removeGuard(scope: Scope, guard: Guard): void {
-    (scope as Gate).removeGuard(guard);
-  }
-
   update(scopes: readonly Scope[], change?: () => void): void {
     if (change) this.releaser.suspendedFor(change);
     for (const scope of scopes) {
@@ -197,21 +161,6 @@ export class QueueEngine implements Engine {
       this.core.hooks.gateChanged(scope as Gate);
     }
     this.core.news.limitsChanged$.next();
-  }
-
-  setAlarm(time: number, ring: () => void): () => void {
-    const { agenda } = this.core;
-    const alarm = agenda.add(time, ring);
-    this.update([]);
-    return () => this.update([], () => agenda.remove(alarm));
-  }
-
-  report<Type extends keyof LimitEventDetails>(type: Type, details: () => LimitEventDetails[Type]): void {
-    this.core.hooks.aboutLimits(type, details);
-  }
-
-  reportRise(use: LimitUse, before: number): void {
-    this.core.hooks.useRose(use, before);
   }
 
   clear(): number {
@@ -248,7 +197,7 @@ export class QueueEngine implements Engine {
     await this.core.link?.flush();
   }
 
-  private laneOf(scopes: readonly Scope[]): Lane<Call> {
+  protected laneOf(scopes: readonly Scope[]): Lane<Call> {
     return this.core.registry.lane(scopes as Gate[]);
   }
 

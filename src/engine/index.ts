@@ -11,16 +11,25 @@ export {
 export type { Feature } from './engine.js';
 export { QueueFullError, StoreError } from './errors.js';
 export type { Release, ThrottleEvent } from './events.js';
-export type { Engine, Job, Placement, Run, Submission } from './interface.js';
+export type { BasicEngine, Engine, Job, Placement, Run, Submission } from './interface.js';
 export {
   type OptionsAndLimits,
   THROTTLE_OPTIONS,
   type ThrottleOptions,
+  checkFullOptions,
   checkOptions,
   lookUpScope,
   splitArguments,
 } from './options.js';
-export { RETRY_OPTIONS, type RetryOptions, type RetryPolicy, askWhen, backoff, toRetryPolicy } from './retry-policy.js';
+export {
+  DEFAULT_RETRY,
+  RETRY_OPTIONS,
+  type RetryOptions,
+  type RetryPolicy,
+  askWhen,
+  backoff,
+  toRetryPolicy,
+} from './retry-policy.js';
 export type { Stats } from './stats.js';
 export type { Reservation, SharedReading, Sharing, SlotView, Store, StoreHost, StoreLink } from './store.js';
 export type { TaskContext, TaskResult } from './task.js';

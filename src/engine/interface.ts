@@ -8,27 +8,20 @@ import type { CallEventDetails, LimitEventDetails } from './events.js';
 import type { Sharing } from './store.js';
 import type { TaskContext } from './task.js';
 
-/** All that the rest of the library sees of a handler's queue, slots and release stream. */
-export interface Engine {
+/** What every throttle sees of its queue, slots and release stream. */
+export interface BasicEngine {
   readonly clock: Clock;
   readonly isClosed: boolean;
   /** Whether no call is waiting or running. */
   readonly isIdle: boolean;
   /** The number of the latest call. */
   readonly lastId: number;
-  /** Set if there is a store. */
-  readonly sharing: Sharing | undefined;
 
   /** Finds or makes a scope. Those of the roles `all` and `scope` get the limits that the user gave. */
   scope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope;
-  scopes(): readonly Scope[];
   submit<T>(task: Task, settings: CallSettings, options?: SubmitOptions): Submission<T>;
   /** The Future of a call that cannot even be queued, which is counted and reported like any other failure. */
   reject<T>(error: unknown): Future<T>;
-  /** Moves every call that passes `scope` to other scopes. One that is running counts in the new ones too. */
-  regroup(scope: Scope, change: (scopes: readonly Scope[]) => readonly Scope[]): void;
-  /** Fails the calls that wait to pass `scope`. */
-  failWaiting(scope: Scope, error: unknown): void;
 
   /**
    * Starts none of a scope's calls, or no call at all, for `forMs`. It never shortens a hold.
@@ -41,19 +34,8 @@ export interface Engine {
   setLimits(scope: Scope | undefined, limits: readonly Limit[]): void;
   /** Asks the user's `scopes` about a key again, if its scope is live. */
   reloadScope(key: string): void;
-  /** Has a scope remember what was spent of a part for at least `ms`, whatever its limits need. */
-  keepHistory(scope: Scope, part: string, ms: number): void;
-  addGuard(scope: Scope, guard: Guard): void;
-  removeGuard(scope: Scope, guard: Guard): void;
   /** Makes changes that the guards of `scopes` go by. No call starts until all are made. */
   update(scopes: readonly Scope[], change?: () => void): void;
-  /** Calls `ring` at `time`, on the one timer, unless the function that it returns is called first. */
-  setAlarm(time: number, ring: () => void): () => void;
-
-  /** @param details - Asked only if someone is watching. */
-  report<Type extends keyof LimitEventDetails>(type: Type, details: () => LimitEventDetails[Type]): void;
-  /** Gives a `quota` event for each threshold between the use of a limit before and now. */
-  reportRise(use: LimitEventDetails['quota']['limit'], before: number): void;
   clear(): number;
   drain(): Future<void>;
   close(): void;
@@ -61,6 +43,28 @@ export interface Engine {
   onClose(listener: () => void): () => void;
   /** Resolves when the store, if there is one, has heard all that there is to tell. */
   flush(): Promise<void>;
+}
+
+/** All that the rest of the library sees of a full handler's engine. */
+export interface Engine extends BasicEngine {
+  /** Set if there is a store. */
+  readonly sharing: Sharing | undefined;
+  scopes(): readonly Scope[];
+  /** Moves every call that passes `scope` to other scopes. One that is running counts in the new ones too. */
+  regroup(scope: Scope, change: (scopes: readonly Scope[]) => readonly Scope[]): void;
+  /** Fails the calls that wait to pass `scope`. */
+  failWaiting(scope: Scope, error: unknown): void;
+  /** Has a scope remember what was spent of a part for at least `ms`, whatever its limits need. */
+  keepHistory(scope: Scope, part: string, ms: number): void;
+  addGuard(scope: Scope, guard: Guard): void;
+  removeGuard(scope: Scope, guard: Guard): void;
+  /** Calls `ring` at `time`, on the one timer, unless the function that it returns is called first. */
+  setAlarm(time: number, ring: () => void): () => void;
+
+  /** @param details - Asked only if someone is watching. */
+  report<Type extends keyof LimitEventDetails>(type: Type, details: () => LimitEventDetails[Type]): void;
+  /** Gives a `quota` event for each threshold between the use of a limit before and now. */
+  reportRise(use: LimitEventDetails['quota']['limit'], before: number): void;
 }
 
 export interface ScopeOptions {

@@ -57,19 +57,20 @@ export const THROTTLE_OPTIONS = [
 /** What the constructors take: limits, with or without options before them. */
 export type OptionsAndLimits<Options> = [...limits: Limit[]] | [options: Options | undefined, ...limits: Limit[]];
 
-/** @param known - The keys that the options may have. */
+/** `known` and `elsewhere` are as for `checkKeys`. */
 export function splitArguments<Options extends ThrottleOptions>(
   args: OptionsAndLimits<Options>,
   known: readonly string[],
+  elsewhere?: string,
 ): [Partial<Options>, readonly Limit[]] {
   const [first = {}, ...rest] = args;
   if (!isObject(first) || Array.isArray(first) || isLimit(first)) return [{}, checkLimits('the limits', args)];
-  checkKeys('the options', first, known);
+  checkKeys('the options', first, known, elsewhere);
   checkOptions(first);
   return [first as Options, checkLimits('the limits', rest)];
 }
 
-export function checkOptions({ scopes, maxQueued, maxTransit, scheduler, store, thresholds }: ThrottleOptions): void {
+export function checkOptions({ scopes, maxQueued, maxTransit, scheduler }: ThrottleOptions): void {
   if (maxQueued !== undefined) checkBound('maxQueued', maxQueued, 0);
   if (maxTransit !== undefined && checkDuration('maxTransit', maxTransit) === Infinity) {
     throw invalid('maxTransit', 'finite, since a failed call keeps all of it', maxTransit);
@@ -77,6 +78,15 @@ export function checkOptions({ scopes, maxQueued, maxTransit, scheduler, store, 
   if (scheduler !== undefined && (typeof scheduler?.now !== 'function' || typeof scheduler.schedule !== 'function')) {
     throw invalid('scheduler', 'an RxJS SchedulerLike', scheduler);
   }
+  if (scopes === undefined || typeof scopes === 'function') return;
+  if (!isObject(scopes) || Array.isArray(scopes) || scopes instanceof Map) {
+    throw invalid('scopes', 'a record of Limit arrays, or a function that returns one', scopes);
+  }
+  for (const [key, limits] of Object.entries(scopes)) checkLimits(`the limits of scope ${quote(key)}`, limits);
+}
+
+/** The options that the light entry point lacks. */
+export function checkFullOptions({ store, thresholds }: ThrottleOptions): void {
   if (store !== undefined && typeof store?.connect !== 'function') {
     throw invalid('store', 'the result of redisStore(), fileStore() or tabStore()', store);
   }
@@ -86,11 +96,6 @@ export function checkOptions({ scopes, maxQueued, maxTransit, scheduler, store, 
       if (!(share > 0 && share <= 1)) throw invalid('Each of thresholds', 'above 0 and at most 1', share);
     }
   }
-  if (scopes === undefined || typeof scopes === 'function') return;
-  if (!isObject(scopes) || Array.isArray(scopes) || scopes instanceof Map) {
-    throw invalid('scopes', 'a record of Limit arrays, or a function that returns one', scopes);
-  }
-  for (const [key, limits] of Object.entries(scopes)) checkLimits(`the limits of scope ${quote(key)}`, limits);
 }
 
 export function lookUpScope(scopes: ThrottleOptions['scopes'] = {}, key: string): readonly Limit[] | undefined {

@@ -55,7 +55,7 @@ export const RETRY_OPTIONS: readonly string[] = [
   'when',
 ];
 
-const DEFAULTS: RetryPolicy = {
+export const DEFAULT_RETRY: RetryPolicy = {
   attempts: 4,
   baseDelay: 500,
   maxDelay: 30_000,
@@ -64,7 +64,7 @@ const DEFAULTS: RetryPolicy = {
   countsRefusals: false,
 };
 
-export function toRetryPolicy(options: RetryOptions | boolean = true, base = DEFAULTS): RetryPolicy {
+export function toRetryPolicy(options: RetryOptions | boolean = true, base = DEFAULT_RETRY): RetryPolicy {
   if (options === false) return { ...base, attempts: 1, countsRefusals: true, waitOut: 0 };
   if (typeof options === 'number')
     throw invalid('retry', `true, false or an object, such as { attempts: ${options + 1} }`, options);
@@ -72,7 +72,7 @@ export function toRetryPolicy(options: RetryOptions | boolean = true, base = DEF
   checkKeys('retry', given, RETRY_OPTIONS);
   const waitOut = checkDuration('retry.waitOut', given.waitOut ?? base.waitOut);
   return {
-    attempts: checkBound('retry.attempts', given.attempts ?? (base.attempts > 1 ? base : DEFAULTS).attempts, 1),
+    attempts: checkBound('retry.attempts', given.attempts ?? (base.attempts > 1 ? base : DEFAULT_RETRY).attempts, 1),
     countsRefusals: given.attempts !== undefined || (base.countsRefusals && base.attempts > 1),
     baseDelay: checkDuration('retry.baseDelay', given.baseDelay ?? base.baseDelay),
     maxDelay: checkDuration('retry.maxDelay', given.maxDelay ?? base.maxDelay),

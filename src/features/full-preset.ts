@@ -1,11 +1,12 @@
 import type { Observable } from 'rxjs';
-import { type Feature, QueueEngine } from '../engine/engine.js';
+import type { Feature } from '../engine/engine.js';
+import { SteerableEngine } from '../engine/steerable-engine.js';
 import type { Release, ThrottleEvent } from '../engine/events.js';
 import { FailFast } from './fail-fast.js';
 import type { Engine } from '../engine/interface.js';
 import { Monitor } from './monitor.js';
-import type { ThrottleOptions } from '../engine/options.js';
-import { Overflow } from './overflow.js';
+import { type ThrottleOptions, checkFullOptions } from '../engine/options.js';
+import { FullOverflow } from './full-overflow.js';
 import type { Stats } from '../engine/stats.js';
 import { takeStats } from './take-stats.js';
 import type { Limit } from '../limit/limit.js';
@@ -34,22 +35,23 @@ export function createFullEngine(
   ownFeature?: (engine: Engine) => Feature,
 ): FullEngine {
   const { scopes, maxTransit, maxQueued, store } = options;
+  checkFullOptions(options);
   const clock = new Clock(options.scheduler);
   const monitor = new Monitor(clock, options.thresholds);
-  const engine = new QueueEngine({
+  const engine = new SteerableEngine({
     clock,
     limits,
     scopes,
     maxTransit,
     order: checkFlag('fair', options.fair) ? new Fairness() : undefined,
     features: (core) => [
-      ownFeature?.(core.engine),
+      ownFeature?.(core.engine as Engine),
       monitor,
       new FailFast(),
-      maxQueued === undefined ? undefined : new Overflow(core, maxQueued),
+      maxQueued === undefined ? undefined : new FullOverflow(core, maxQueued),
       new Backpressure(),
     ],
-    connectStore: (core) => store?.connect(storeHostOf(core)),
+    connectStore: (core) => store?.connect(storeHostOf(core, core.engine as Engine)),
   });
   return { engine, release$: monitor.release$, events$: monitor.events$, stats: () => takeStats(engine.core, monitor) };
 }

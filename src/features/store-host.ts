@@ -1,10 +1,11 @@
 import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
+import type { Engine } from '../engine/interface.js';
 import type { StoreHost } from '../engine/store.js';
 
 /** The engine as a store sees it. */
-export function storeHostOf(core: Core<Call>): StoreHost {
-  const { engine, clock, pause, transit } = core;
+export function storeHostOf(core: Core<Call>, engine: Engine): StoreHost {
+  const { clock, pause, transit } = core;
   return {
     clock,
     maxTransit: transit.maxMs,

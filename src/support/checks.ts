@@ -56,14 +56,20 @@ export function checkFunction<T>(name: string, value: T): T {
   return value;
 }
 
-/** Refuses a misspelt option, which would otherwise do nothing without a word. */
-export function checkKeys(name: string, options: object, known: readonly string[]): void {
+/**
+ * Refuses a misspelt option, which would otherwise do nothing without a word.
+ *
+ * @param elsewhere - A sentence that says where there are more options.
+ */
+export function checkKeys(name: string, options: object, known: readonly string[], elsewhere?: string): void {
   if (!isObject(options)) throw invalid(name, 'an object', options);
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown === undefined) return;
   const advice = adviceOn(unknown, known);
-  if (advice) throw new TypeError(`${quote(unknown)} is no key of ${name}. ${advice}`);
-  throw invalid(`Each key of ${name}`, `one of ${known.join(', ')}`, unknown);
+  const message = advice
+    ? `${quote(unknown)} is no key of ${name}. ${advice}`
+    : invalid(`Each key of ${name}`, `one of ${known.join(', ')}`, unknown).message;
+  throw new TypeError(elsewhere ? `${message}${message.endsWith('?') ? '' : '.'} ${elsewhere}` : message);
 }
 
 export function toMillis(amount: number, unit: TimeUnit = TimeUnit.MILLISECONDS): number {

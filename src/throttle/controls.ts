@@ -4,7 +4,7 @@ import type { FullEngine } from '../features/index.js';
 import { hiddenField } from '../support/hidden-field.js';
 import { QueueControls } from './queue-controls.js';
 
-const fullField = /* @__PURE__ */ hiddenField<FullEngine>();
+export const fullField = /* @__PURE__ */ hiddenField<FullEngine>();
 
 /** The control and watching that `Throttle` and both throttled handlers have in common. */
 export abstract class Controls extends QueueControls {

@@ -3,9 +3,9 @@ import type { Future } from '../future/future.js';
 import { checkDuration } from '../support/checks.js';
 import { hiddenField } from '../support/hidden-field.js';
 import { type Limit, checkLimits } from '../limit/limit.js';
-import { type Engine, toScopeKey } from '../engine/index.js';
+import { type BasicEngine, toScopeKey } from '../engine/index.js';
 
-export const engineField = /* @__PURE__ */ hiddenField<Engine>();
+export const engineField = /* @__PURE__ */ hiddenField<BasicEngine>();
 
 /** The disposal methods of every throttled handler. */
 export interface Disposal {
@@ -22,7 +22,7 @@ export interface QueueControls extends Disposal {}
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
 export abstract class QueueControls {
   /** @internal */
-  constructor(engine: Engine) {
+  constructor(engine: BasicEngine) {
     engineField.set(this, engine);
     // Looked up now, not on import, in case a polyfill loads after us. The fallbacks are those that compilers use.
     const methods = QueueControls.prototype as unknown as Record<symbol, unknown>;
@@ -34,6 +34,17 @@ export abstract class QueueControls {
       await this.drain();
       await engineField.of(this).flush();
     };
+  }
+
+  /**
+   * Gives a function the controls, bound to it.
+   * @internal
+   */
+  static addTo<Target extends object>(target: Target, engine: BasicEngine): Target & QueueControls {
+    const controls: object = Reflect.construct(QueueControls, [engine]);
+    for (const key of Reflect.ownKeys(QueueControls.prototype))
+      if (key !== 'constructor') Reflect.set(target, key, Reflect.get(controls, key).bind(controls));
+    return target as Target & QueueControls;
   }
 
   /**

@@ -1,6 +1,12 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { Limit } from '../limit/limit.js';
-import { type OptionsAndLimits, THROTTLE_OPTIONS, type ThrottleOptions, splitArguments } from '../engine/index.js';
+import {
+  type OptionsAndLimits,
+  THROTTLE_OPTIONS,
+  type ThrottleOptions,
+  checkFullOptions,
+  splitArguments,
+} from '../engine/index.js';
 import { throttleValues } from './throttle-values.js';
 import { Throttle } from './throttle.js';
 
@@ -21,6 +27,7 @@ export function rateLimit<T>(throttle: Throttle): MonoTypeOperatorFunction<T>;
 export function rateLimit<T>(...args: OptionsAndLimits<ThrottleOptions> | [Throttle]): MonoTypeOperatorFunction<T> {
   return throttleValues(args, (own: OptionsAndLimits<ThrottleOptions>) => {
     const [options, limits] = splitArguments(own, THROTTLE_OPTIONS);
+    checkFullOptions(options);
     return () => new Throttle(options, ...limits);
   });
 }

@@ -1,4 +1,4 @@
-import type { CallSettings, Engine, TaskContext, TaskResult } from '../engine/index.js';
+import type { CallSettings, BasicEngine, TaskContext, TaskResult } from '../engine/index.js';
 import type { Future } from '../future/future.js';
 import { checkFunction } from '../support/checks.js';
 import { engineField } from './queue-controls.js';
@@ -8,7 +8,7 @@ type ToSettings<Options> = (options: Options | undefined) => CallSettings;
 
 /** A bad task or bad options reject the Future. */
 export function submitTask<T, Options>(
-  engine: Engine,
+  engine: BasicEngine,
   task: (context: TaskContext) => unknown,
   options: Options | undefined,
   toSettings: ToSettings<Options>,

@@ -15,7 +15,7 @@ import {
   toSettings,
 } from '../engine/index.js';
 import { createFullEngine } from '../features/index.js';
-import { Controls } from './controls.js';
+import { Controls, fullField } from './controls.js';
 import { type BatchOptions, batchOnThrottle } from '../jobs/batch.js';
 import { deferInto } from './defer.js';
 import { type ProxyOptions, type Throttled, callOptionsOf, checkExceptions, throttledView } from './proxy.js';
@@ -126,6 +126,6 @@ export class Throttle extends Controls {
     ) => readonly Value[] | PromiseLike<readonly Value[]> | Observable<readonly Value[]>,
     options?: BatchOptions,
   ): (key: Key) => Future<Exclude<Value, Error>> {
-    return batchOnThrottle(engineField.of(this), loadMany, options);
+    return batchOnThrottle(fullField.of(this).engine, loadMany, options);
   }
 }

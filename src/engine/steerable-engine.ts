@@ -1,0 +1,59 @@
+import type { LimitUse } from '../limit/limit-use.js';
+import type { Gate } from '../queue/gate.js';
+import type { Guard, Scope } from '../queue/scope.js';
+import { QueueEngine } from './engine.js';
+import type { LimitEventDetails } from './events.js';
+import type { Engine } from './interface.js';
+import type { Sharing } from './store.js';
+
+/** Adds what learning, logins and stores steer the queue with. The light entry point does without it. */
+export class SteerableEngine extends QueueEngine implements Engine {
+  get sharing(): Sharing | undefined {
+    return this.core.link?.sharing;
+  }
+
+  scopes(): Gate[] {
+    return this.core.registry.gates();
+  }
+
+  regroup(scope: Scope, change: (scopes: readonly Scope[]) => readonly Scope[]): void {
+    this.update([], () => {
+      for (const from of this.core.registry.lanes(scope as Gate)) {
+        const calls = [...from.callsOutOfLine(), ...from.callsInLine()];
+        const to = calls.length > 0 ? this.laneOf(change(from.gates)) : from;
+        if (to !== from) for (const call of calls) call.moveToLane(to);
+      }
+    });
+  }
+
+  failWaiting(scope: Scope, error: unknown): void {
+    this.core.endWaiting(scope as Gate, (call) => call.fail(error));
+  }
+
+  keepHistory(scope: Scope, part: string, ms: number): void {
+    (scope as Gate).usage(part).ledger.keepAtLeast(ms);
+  }
+
+  addGuard(scope: Scope, guard: Guard): void {
+    (scope as Gate).addGuard(guard);
+  }
+
+  removeGuard(scope: Scope, guard: Guard): void {
+    (scope as Gate).removeGuard(guard);
+  }
+
+  setAlarm(time: number, ring: () => void): () => void {
+    const { agenda } = this.core;
+    const alarm = agenda.add(time, ring);
+    this.update([]);
+    return () => this.update([], () => agenda.remove(alarm));
+  }
+
+  report<Type extends keyof LimitEventDetails>(type: Type, details: () => LimitEventDetails[Type]): void {
+    this.core.hooks.aboutLimits(type, details);
+  }
+
+  reportRise(use: LimitUse, before: number): void {
+    this.core.hooks.useRose(use, before);
+  }
+}
