@@ -1,4 +1,4 @@
-import { checkDuration, checkFlag, checkFunction, checkKeys, invalid, isObject } from '../../support/checks.js';
+import { checkDuration, checkFlag, checkFunction, checkKeys, invalid } from '../../support/checks.js';
 import { toScopeKeys, toSettings, type RetryPolicy, toRetryPolicy } from '../../engine/index.js';
 import { resultOf } from '../response/failure.js';
 import { toJsonText } from '../response/json.js';
@@ -8,7 +8,7 @@ import { responseOf } from '../response/raw-response.js';
 import { RouteTable } from './routes.js';
 import { isForm, isPending, isStream, snapshot } from './body.js';
 import { hasCallOptions, joinCallOptions } from './call-options.js';
-import { type FetchOptions, splitFetchArguments } from './fetch-arguments.js';
+import { type FetchOptions, readFetchArguments } from './fetch-arguments.js';
 import { summaryOf } from './summary.js';
 import { type HeaderRecord, checkHeaderValue, toHeaderRecord, without } from './headers.js';
 import { type HttpCallOptions, REQUEST_OPTIONS, type RequestOptions } from './options.js';
@@ -76,16 +76,10 @@ export class RequestBuilder {
 
   /** A request whose result is the response, as from `fetch`. */
   raw(input: string | URL | Request, given?: FetchOptions | null): HttpRequest {
-    const { source, hasPrivateState, init, call } = splitFetchArguments(input, given);
-    const { method = source?.method ?? 'GET', headers = source?.headers, body, ...rest } = init;
+    const { url, call, ...rest } = readFetchArguments(input, given);
     const content: Content = {
-      // As fetch does, but for PATCH too, which servers refuse in lower case.
-      method: /^(delete|get|head|options|patch|post|put)$/i.test(method) ? method.toUpperCase() : method,
-      url: toUrl(this.base, source?.url ?? (isObject(input) ? String(input) : (input as string))),
-      headers: toHeaderRecord(headers),
-      body: body == null && source ? bodyOf(source) : snapshot(body),
-      init: rest,
-      source: hasPrivateState ? source : undefined,
+      ...rest,
+      url: toUrl(this.base, url),
       parse: 'stream',
       parseJson: this.#options.parseJson,
       usesCache: false,
@@ -189,16 +183,6 @@ export class RequestBuilder {
   ownHeaders(body?: Content['body']): HeaderRecord {
     return isForm(body) ? without(this.#headers, (name) => name === 'content-type') : this.#headers;
   }
-}
-
-/** A `Request` does not tell whether its body could be read twice, so it is read once and kept. */
-function bodyOf(request: Request): Promise<ArrayBuffer> | undefined {
-  if (request.body === null || request.method === 'GET' || request.method === 'HEAD') return undefined;
-  if (request.bodyUsed) throw new TypeError("The Request's body has been used already");
-  const bytes = request.arrayBuffer();
-  // The attempt reports a failure; a call that is cancelled first has nobody to tell.
-  bytes.catch(() => undefined);
-  return bytes;
 }
 
 /** `crypto.randomUUID` is missing from pages that are not served over HTTPS. */

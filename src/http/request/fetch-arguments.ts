@@ -1,6 +1,8 @@
 import { RETRY_OPTIONS } from '../../engine/index.js';
 import { isObject } from '../../support/checks.js';
 import { keepAlive } from '../../support/keep-alive.js';
+import { snapshot } from './body.js';
+import { type HeaderRecord, toHeaderRecord } from './headers.js';
 import type { HttpCallOptions } from './options.js';
 
 /** The `init` of `api.fetch`: all that `fetch` takes, and the options of any request. */
@@ -19,8 +21,40 @@ const CARRIED_FROM_REQUEST = [
   'referrerPolicy',
 ] as const;
 
-/** Sorts the arguments of `api.fetch` into what is the transport's and what is ours. */
-export function splitFetchArguments(
+/** The arguments of a `fetch`, as they were when it was called. */
+export interface FetchArguments {
+  readonly url: string;
+  readonly method: string;
+  readonly headers: HeaderRecord;
+  /** A promise while the body of a `Request` object is being read. */
+  readonly body: RequestInit['body'] | Promise<ArrayBuffer>;
+  /** The rest of what the transport is to be given. */
+  readonly init: RequestInit;
+  /** A `Request` whose private state, such as a proxy, only the platform's `fetch` can read. */
+  readonly source: Request | undefined;
+  readonly call: HttpCallOptions;
+}
+
+export function readFetchArguments(
+  input: string | URL | Request,
+  given: FetchOptions | null | undefined,
+): FetchArguments {
+  const { source, hasPrivateState, init, call } = splitFetchArguments(input, given);
+  const { method = source?.method ?? 'GET', headers = source?.headers, body, ...rest } = init;
+  return {
+    url: source?.url ?? (isObject(input) ? String(input) : (input as string)),
+    // As fetch does, but for PATCH too, which servers refuse in lower case.
+    method: /^(delete|get|head|options|patch|post|put)$/i.test(method) ? method.toUpperCase() : method,
+    headers: toHeaderRecord(headers),
+    body: body == null && source ? bodyOf(source) : snapshot(body),
+    init: rest,
+    source: hasPrivateState ? source : undefined,
+    call,
+  };
+}
+
+/** Sorts the arguments into what is the transport's and what is ours. */
+function splitFetchArguments(
   input: string | URL | Request,
   given: FetchOptions | null | undefined,
 ): { source: Request | undefined; hasPrivateState: boolean; init: RequestInit; call: HttpCallOptions } {
@@ -69,6 +103,7 @@ function isOurs(key: string, value: unknown): boolean {
     case 'label':
       return typeof value === 'string';
     case 'auth':
+    case 'failFast':
       return typeof value === 'boolean';
     case 'idempotencyKey':
       return typeof value === 'string' || typeof value === 'boolean';
@@ -77,4 +112,14 @@ function isOurs(key: string, value: unknown): boolean {
     default:
       return false;
   }
+}
+
+/** A `Request` does not tell whether its body could be read twice, so it is read once and kept. */
+function bodyOf(request: Request): Promise<ArrayBuffer> | undefined {
+  if (request.body === null || request.method === 'GET' || request.method === 'HEAD') return undefined;
+  if (request.bodyUsed) throw new TypeError("The Request's body has been used already");
+  const bytes = request.arrayBuffer();
+  // The attempt reports a failure; a call that is cancelled first has nobody to tell.
+  bytes.catch(() => undefined);
+  return bytes;
 }
