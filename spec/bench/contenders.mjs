@@ -8,6 +8,11 @@ export const contenders = {
     const throttle = new Throttle(new Limit(count, ms));
     return (task) => throttle.submit(task);
   },
+  async 'ours (light)'(count, ms) {
+    const { Limit, Throttle } = await import('throttled-api-handler/light');
+    const throttle = new Throttle(new Limit(count, ms));
+    return (task) => throttle.submit(task);
+  },
   async bottleneck(count, ms) {
     const { default: Bottleneck } = await import('bottleneck');
     // Its manual prefers `minTime` to a reservoir for a plain rate.

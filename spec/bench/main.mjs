@@ -26,6 +26,7 @@ async function compare(title, measure, unit, runs, digits) {
 }
 
 async function refusals(workMs) {
+  const names = Object.keys(contenders).filter((name) => name !== 'ours (light)');
   const rows = names.map((name) => [name]);
   for (const kind of ['sliding', 'fixed']) {
     const runs = [];
@@ -163,12 +164,26 @@ const sections = {
 
   async bundle() {
     const rows = [];
-    for (const imports of ['Limit, Throttle', 'Limit, ThrottledHttpHandler', 'Shard, ThrottledApiHandler']) {
-      const stdin = { contents: `export { ${imports} } from 'throttled-api-handler';`, resolveDir: here('.') };
-      const { outputFiles } = await build({ stdin, bundle: true, minify: true, format: 'esm', write: false });
-      rows.push([`\`${imports}\``, figure(gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000, 1)]);
+    const bundles = [
+      ...['Throttle', 'rateLimit', 'throttledFetch'].map((name) => ['/light', `Limit, ${name}`]),
+      ...['Limit, Throttle', 'Limit, ThrottledHttpHandler', 'Shard, ThrottledApiHandler'].map((names) => ['', names]),
+    ];
+    for (const [entry, imports] of bundles) {
+      const stdin = { contents: `export { ${imports} } from 'throttled-api-handler${entry}';`, resolveDir: here('.') };
+      const sizeWithout = async (external) => {
+        const { outputFiles } = await build({
+          stdin,
+          external,
+          bundle: true,
+          minify: true,
+          format: 'esm',
+          write: false,
+        });
+        return figure(gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000, 1);
+      };
+      rows.push([`\`${imports}\`${entry && ` from \`${entry}\``}`, await sizeWithout([]), await sizeWithout(['rxjs'])]);
     }
-    table('Browser bundle, minified and gzipped, RxJS included', ['imports', 'KB'], rows);
+    table('Browser bundle, minified and gzipped', ['Imports', 'KB', 'Without RxJS'], rows);
   },
 
   async file() {

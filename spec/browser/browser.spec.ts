@@ -85,6 +85,16 @@ describeWith('chromium', 'the packed package in Chromium', () => {
       expect([api.served, api.refused]).toEqual([8, 0]);
     });
 
+    test('throttledFetch keeps to a limit, and sends a refused write again', async () => {
+      let arrivals = 0;
+      const { api, baseUrl } = await listen({
+        limits: [{ count: 2, windowMs: 200 }],
+        respond: ({ url }) => (arrivals++ ? new URL(url).pathname : new Response(null, { status: 429 })),
+      });
+      expect(await play('fetchLight', baseUrl)).toEqual(items(4));
+      expect([arrivals, api.refused]).toEqual([5, 0]);
+    });
+
     test('cancelling drops queued calls unsent, and hangs up on a running one', async () => {
       let arrive: () => void;
       let hangUp: () => void;

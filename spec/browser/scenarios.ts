@@ -1,6 +1,7 @@
 // Runs in the browser, bundled with the packed package. Each scenario gives the test what it saw.
 import { Observable, Subscription } from 'rxjs';
 import { type HttpOptions, Limit, Throttle, ThrottledHttpHandler } from 'throttled-api-handler';
+import { throttledFetch } from 'throttled-api-handler/light';
 import { VirtualClock, simulateApi } from 'throttled-api-handler/testing';
 
 const HOURLY = new Limit(1, 3_600_000);
@@ -32,6 +33,12 @@ export async function fetchBare(url: string) {
   const send = throttle.wrap((path: string) => fetch(url + path));
   const responses = await Promise.all([0, 1, 2, 3].flatMap(() => [send('/wrap'), api.fetch(`${url}/drop-in`)]));
   return Promise.all(responses.map(async (response) => (await response.json()).path));
+}
+
+export async function fetchLight(url: string) {
+  using send = throttledFetch({ fetch, maxTransit: 60_000 }, new Limit(2, 200));
+  const calls = [0, 1, 2, 3].map((id) => send(new Request(`${url}/items/${id}`, { method: 'POST', body: 'Hello' })));
+  return await Promise.all(calls.map(async (call) => (await call).json()));
 }
 
 /** `/hang` never answers, and `/hanging` answers once `/hang` has arrived. */

@@ -60,6 +60,16 @@ describe('the browser bundle of Throttle and Limit', () => {
   });
 });
 
+test.each([
+  ['Throttle', 27],
+  ['rateLimit', 27],
+  ['throttledFetch', 31],
+])('the light %s with Limit takes at most %d KB, and brings no feature that it lacks', async (name, kilobytes) => {
+  const { text, paths } = await bundleForBrowser(`export { Limit, ${name} } from '${PACKAGE}/light';`);
+  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(kilobytes * 1000);
+  expect(paths.filter((path) => /learning|jobs|stores|monitor|fair|fail-fast|steerable/.test(path))).toEqual([]);
+});
+
 test('the bundle of the HTTP handler has neither Riot code nor cross-fetch', async () => {
   const { parts, text } = await bundleForBrowser(`export { ThrottledHttpHandler } from '${PACKAGE}';`);
   expect(parts).toContain('http');
@@ -84,8 +94,11 @@ test('a provider brings no other with it, and the handler brings none', async ()
   expect((await bundleForBrowser(`export * from '${PACKAGE}';`)).parts).not.toContain('providers');
 });
 
-test.each(['', '/providers', '/testing', '/browser'])(`all of ${PACKAGE}%s bundles for browsers`, async (entry) => {
-  const { parts, warnings } = await bundleForBrowser(`export * from '${PACKAGE}${entry}';`);
-  expect(warnings).toEqual([]);
-  expect(parts).not.toContain('node-fetch');
-});
+test.each(['', '/light', '/providers', '/testing', '/browser'])(
+  `all of ${PACKAGE}%s bundles for browsers`,
+  async (entry) => {
+    const { parts, warnings } = await bundleForBrowser(`export * from '${PACKAGE}${entry}';`);
+    expect(warnings).toEqual([]);
+    expect(parts).not.toContain('node-fetch');
+  },
+);

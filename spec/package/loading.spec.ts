@@ -25,6 +25,10 @@ test('every entry point has the same exports by import and by require, with no R
   expect(await evaluate('require', source)).toEqual(imported);
   expect(imported).toEqual({
     'throttled-api-handler': expect.arrayContaining(['Throttle', 'ThrottledHttpHandler', 'ThrottledApiHandler']),
+    'throttled-api-handler/light': [
+      ...['CancellationError', 'ClosedError', 'Future', 'Limit', 'QueueFullError', 'Throttle', 'TimeUnit'],
+      ...['TimeoutError', 'rateLimit', 'throttledFetch'],
+    ],
     'throttled-api-handler/riot': ['Queue', 'championImageUrl', 'itemImageUrl', 'profileIconUrl'],
     'throttled-api-handler/providers': expect.arrayContaining(['github', 'openai']),
     'throttled-api-handler/testing': ['VirtualClock', 'simulateApi'],
@@ -43,6 +47,22 @@ describe.each(['import', 'require'] as const)('by %s', (way) => {
       print([future instanceof Observable, await future, await firstValueFrom(forkJoin([future, future]))]);`,
     );
     expect(seen).toEqual([true, 7, [7, 7]]);
+  });
+
+  test('the light entry point has the very same classes, and its throttledFetch works with a real server', async () => {
+    const seen = await evaluate(
+      way,
+      `import { createServer } from 'node:http';
+      const [full, light] = [await load('throttled-api-handler'), await load('throttled-api-handler/light')];
+      let arrivals = 0;
+      const server = createServer((_, response) => response.writeHead(++arrivals > 1 ? 200 : 429).end('Hello'));
+      await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+      const response = await light.throttledFetch(new light.Limit(5, 1000))('http://127.0.0.1:' + server.address().port);
+      print([Object.keys(light).filter((name) => light[name] !== full[name]).sort(), await response.text(), arrivals]);
+      server.close();
+      server.closeAllConnections();`,
+    );
+    expect(seen).toEqual([['Throttle', 'rateLimit', 'throttledFetch'], 'Hello', 2]);
   });
 
   test('importing and constructing start no timer and do no I/O', async () => {
@@ -70,12 +90,13 @@ describe.each(['import', 'require'] as const)('by %s', (way) => {
       const command = () => new Promise(() => note('redis'));
 
       const lib = {};
-      for (const entry of ${JSON.stringify(ENTRY_POINTS)}) Object.assign(lib, await load(entry));
+      for (const entry of ${JSON.stringify(ENTRY_POINTS)}) Object.assign(lib, { ...(await load(entry)), ...lib });
       const { Limit } = lib;
       const limits = [new Limit(1, 1000), Limit.bucket(5, 1000), Limit.calendar(9, 'day'), Limit.concurrent(2)];
       const baseUrl = 'http://127.0.0.1';
       const api = new lib.ThrottledHttpHandler({ baseUrl, cache: { ttl: 1000 }, circuitBreaker: true }, ...limits);
       new lib.Throttle(...limits);
+      lib.throttledFetch(...limits);
       new lib.ThrottledApiHandler(lib.Shard.EUW, 'a-key', { baseUrl }, ...limits);
       new lib.ApiHandler(lib.Shard.EUW, 'a-key', { baseUrl });
       new lib.Throttle({ store: lib.fileStore('limits.json') }, ...limits);

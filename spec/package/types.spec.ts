@@ -8,6 +8,20 @@ const USES = `
 ${ENTRY_POINTS.map((name, index) => `export * as entry${index} from '${name}';`).join('\n')}
 import { type Observable, forkJoin } from 'rxjs';
 import { type Future, Limit, Throttle, ThrottledHttpHandler } from 'throttled-api-handler';
+import * as light from 'throttled-api-handler/light';
+
+export async function usesLight() {
+  await using send = light.throttledFetch({ fetch, maxQueued: 5 }, new Limit(1, 1000));
+  const dropIn: typeof fetch = send;
+  const future: Future<number> = new light.Throttle().submit(() => 1, { priority: 1 });
+  // @ts-expect-error It has no retry.
+  new light.Throttle({ retry: true });
+  // @ts-expect-error Nor failFast.
+  send('/a', { failFast: true });
+  // @ts-expect-error Nor stats.
+  new light.Throttle().stats();
+  return [dropIn, future];
+}
 
 export async function uses() {
   await using throttle = new Throttle(new Limit(1, 1000));

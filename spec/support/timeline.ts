@@ -1,6 +1,9 @@
 import { VirtualTimeScheduler } from 'rxjs';
 import { type Limit, Throttle, type ThrottleOptions } from '../../src';
 
+/** False while the specs run against the light entry point. */
+export const isFull = 'proxy' in Throttle.prototype;
+
 /** A throttle on RxJS's synchronous virtual scheduler, which records when each call starts. */
 export function timeline(limits: Limit[], options: ThrottleOptions = {}, startTime = 0) {
   const scheduler = new VirtualTimeScheduler();

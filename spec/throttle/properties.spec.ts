@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { timer } from 'rxjs';
 import { Limit } from '../../src';
 import { ALL, type ModelCall, ReferenceModel, type Rule } from '../support/reference-model';
-import { timeline } from '../support/timeline';
+import { isFull, timeline } from '../support/timeline';
 
 const between = (min: number, max: number) => fc.integer({ min, max });
 const rules = fc.array(
@@ -36,7 +36,11 @@ function toLimit({ kind, count, ms }: Rule) {
 /** Plays a scenario, and lets the model judge every start and the end of every millisecond. */
 function play({ rules, maxTransit, closeAt, calls }, isExact: boolean, fair = false) {
   const model = new ReferenceModel(rules);
-  const t = timeline(rules[ALL].map(toLimit), { maxTransit, fair, scopes: (key) => rules[key].map(toLimit) });
+  const t = timeline(rules[ALL].map(toLimit), {
+    maxTransit,
+    ...(fair && { fair }),
+    scopes: (key) => rules[key].map(toLimit),
+  });
   const faults = [];
   const outcomes = [];
 
@@ -94,39 +98,41 @@ test('with several scopes a call too, no limit is exceeded, like calls keep thei
   );
 });
 
-test('so it is under fair turns', () => {
-  fc.assert(
-    fc.property(scenario(3), (given) => play(given, false, true)),
-    { seed: 3, numRuns: 1500 },
-  );
-});
-
-test('under fair turns no tenant starves: none gets further ahead of one that waits than the cost of a few calls', () => {
-  const tenant = fc.record({
-    at: between(0, 40),
-    costs: fc.array(between(1, 4), { minLength: 1, maxLength: 40, size: 'max' }),
-  });
-  const property = fc.property(fc.array(tenant, { minLength: 2, maxLength: 6 }), between(1, 3), (tenants, lanes) => {
-    const t = timeline([new Limit(4, 5)], { fair: true });
-    const [waiting, gains] = [tenants.map(() => 0), tenants.map(() => tenants.map(() => 0))];
-    const started = tenants.map(() => []);
-    const start = (who: number, index: number, cost: number) => {
-      waiting[who]--;
-      started[who].push(index);
-      gains.forEach((over, other) => (over[who] = waiting[who] > 0 && other !== who ? over[who] - cost : 0));
-      waiting.forEach((count, other) => (gains[who][other] += count > 0 && other !== who ? cost : 0));
-      expect(Math.max(...gains[who])).toBeLessThanOrEqual(3 * 4);
-    };
-    tenants.forEach(({ at, costs }, who) =>
-      t.at(at, () =>
-        costs.forEach((cost, index) => {
-          waiting[who]++;
-          t.submit({ cost, scope: [who, `lane ${index % lanes}`] }, () => start(who, index, cost));
-        }),
-      ),
+if (isFull)
+  test('so it is under fair turns', () => {
+    fc.assert(
+      fc.property(scenario(3), (given) => play(given, false, true)),
+      { seed: 3, numRuns: 1500 },
     );
-    t.run();
-    expect(started).toEqual(tenants.map(({ costs }) => costs.map((_, index) => index)));
   });
-  fc.assert(property, { seed: 4, numRuns: 300 });
-});
+
+if (isFull)
+  test('under fair turns no tenant starves: none gets further ahead of one that waits than the cost of a few calls', () => {
+    const tenant = fc.record({
+      at: between(0, 40),
+      costs: fc.array(between(1, 4), { minLength: 1, maxLength: 40, size: 'max' }),
+    });
+    const property = fc.property(fc.array(tenant, { minLength: 2, maxLength: 6 }), between(1, 3), (tenants, lanes) => {
+      const t = timeline([new Limit(4, 5)], { fair: true });
+      const [waiting, gains] = [tenants.map(() => 0), tenants.map(() => tenants.map(() => 0))];
+      const started = tenants.map(() => []);
+      const start = (who: number, index: number, cost: number) => {
+        waiting[who]--;
+        started[who].push(index);
+        gains.forEach((over, other) => (over[who] = waiting[who] > 0 && other !== who ? over[who] - cost : 0));
+        waiting.forEach((count, other) => (gains[who][other] += count > 0 && other !== who ? cost : 0));
+        expect(Math.max(...gains[who])).toBeLessThanOrEqual(3 * 4);
+      };
+      tenants.forEach(({ at, costs }, who) =>
+        t.at(at, () =>
+          costs.forEach((cost, index) => {
+            waiting[who]++;
+            t.submit({ cost, scope: [who, `lane ${index % lanes}`] }, () => start(who, index, cost));
+          }),
+        ),
+      );
+      t.run();
+      expect(started).toEqual(tenants.map(({ costs }) => costs.map((_, index) => index)));
+    });
+    fc.assert(property, { seed: 4, numRuns: 300 });
+  });

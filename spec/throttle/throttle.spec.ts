@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { EMPTY, NEVER, Observable, config, of, throwError } from 'rxjs';
 import { ClosedError, Future, Limit, Throttle } from '../../src';
 import { VirtualClock } from '../../src/testing';
-import { errorOf, timeline } from '../support/timeline';
+import { errorOf, isFull, timeline } from '../support/timeline';
 
 afterEach(() => jest.useRealTimers());
 
@@ -126,9 +126,9 @@ describe('bad input', () => {
     [[{ maxTransit: NaN }], /maxTransit .* but is NaN/],
     [[{ maxTransit: Infinity }], /maxTransit must be finite/],
     [[{ scheduler: {} }], /SchedulerLike/],
-    [[{ store: {} }], /redisStore/],
-    [[{ thresholds: 0.8 }], /thresholds must be an array/],
-    [[{ thresholds: [80] }], /at most 1, but is 80/],
+    [[{ store: {} }], isFull ? /redisStore/ : /light entry point/],
+    [[{ thresholds: 0.8 }], isFull ? /thresholds must be an array/ : /light entry point/],
+    [[{ thresholds: [80] }], isFull ? /at most 1, but is 80/ : /light entry point/],
     [[{ scopes: new Map() }], /scopes must be a record/],
     [[{ scopes: { a: new Limit(1, 1) } }], /limits of scope "a" must be an array/],
   ])('configuration %# throws', (args, message) => expect(() => new Throttle(...(args as []))).toThrow(message));
@@ -181,48 +181,49 @@ describe('wrap', () => {
   test('checks what it is given at once', () => {
     expect(() => new Throttle().wrap(5 as never)).toThrow(/must be a function/);
     expect(() => new Throttle().wrap(() => 1, { cost: -1 })).toThrow(/cost/);
-    expect(() => new Throttle().proxy(null as never)).toThrow(/must be an object/);
+    if (isFull) expect(() => new Throttle().proxy(null as never)).toThrow(/must be an object/);
   });
 });
 
-describe('proxy', () => {
-  class Sdk {
-    #secret = 7;
-    version = 2;
-    Failure = class extends Error {};
-    since = new Date(0);
-    tags = ['a'];
-    events$ = NEVER;
-    chat = Object.freeze({ create: async (text: string) => `re: ${text}` });
-    read() {
-      return this.#secret;
+if (isFull)
+  describe('proxy', () => {
+    class Sdk {
+      #secret = 7;
+      version = 2;
+      Failure = class extends Error {};
+      since = new Date(0);
+      tags = ['a'];
+      events$ = NEVER;
+      chat = Object.freeze({ create: async (text: string) => `re: ${text}` });
+      read() {
+        return this.#secret;
+      }
+      twice() {
+        return this.read() + this.read();
+      }
     }
-    twice() {
-      return this.read() + this.read();
-    }
-  }
 
-  test('throttles methods at any depth, one slot each, and leaves data alone', async () => {
-    const throttle = new Throttle();
-    const real = new Sdk();
-    const sdk = await throttle.proxy(real);
-    const { read } = sdk;
-    const calls = [sdk.twice(), sdk.chat.create('hi'), read.call(null)];
-    expect(calls.every((call) => call instanceof Future)).toBe(true);
-    expect(await Promise.all(calls)).toEqual([14, 're: hi', 7]);
-    expect([sdk.version, sdk.since.getTime(), sdk.tags.join(), `${sdk}`]).toEqual([2, 0, 'a', '[object Object]']);
-    expect([sdk instanceof Sdk, sdk.read === read, 'read' in sdk, sdk.events$]).toEqual([true, true, true, NEVER]);
-    expect(Object.keys(sdk.chat)).toEqual(['create']);
-    expect(new sdk.Failure()).toBeInstanceOf(real.Failure);
-    sdk.version = 3;
-    expect([real.version, throttle.stats().totals.started]).toEqual([3, 3]);
-  });
+    test('throttles methods at any depth, one slot each, and leaves data alone', async () => {
+      const throttle = new Throttle();
+      const real = new Sdk();
+      const sdk = await throttle.proxy(real);
+      const { read } = sdk;
+      const calls = [sdk.twice(), sdk.chat.create('hi'), read.call(null)];
+      expect(calls.every((call) => call instanceof Future)).toBe(true);
+      expect(await Promise.all(calls)).toEqual([14, 're: hi', 7]);
+      expect([sdk.version, sdk.since.getTime(), sdk.tags.join(), `${sdk}`]).toEqual([2, 0, 'a', '[object Object]']);
+      expect([sdk instanceof Sdk, sdk.read === read, 'read' in sdk, sdk.events$]).toEqual([true, true, true, NEVER]);
+      expect(Object.keys(sdk.chat)).toEqual(['create']);
+      expect(new sdk.Failure()).toBeInstanceOf(real.Failure);
+      sdk.version = 3;
+      expect([real.version, throttle.stats().totals.started]).toEqual([3, 3]);
+    });
 
-  test('throttles a callable client and its methods', async () => {
-    const throttle = new Throttle();
-    const client = throttle.proxy(Object.assign((id: number) => id, { get: () => 'got' }));
-    expect([await client(1), await client.get()]).toEqual([1, 'got']);
-    throttle.close();
-    await expect(client.get()).rejects.toBeInstanceOf(ClosedError);
+    test('throttles a callable client and its methods', async () => {
+      const throttle = new Throttle();
+      const client = throttle.proxy(Object.assign((id: number) => id, { get: () => 'got' }));
+      expect([await client(1), await client.get()]).toEqual([1, 'got']);
+      throttle.close();
+      await expect(client.get()).rejects.toBeInstanceOf(ClosedError);
+    });
   });
-});

@@ -1,2 +1,3 @@
 // The presets: the only file of this folder that other folders may import.
 export { type FullEngine, createFullEngine } from './full-preset.js';
+export { createLightEngine } from './light-preset.js';
