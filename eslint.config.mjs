@@ -17,6 +17,7 @@ export default defineConfig(
     plugins: { layers },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-sequences': ['error', { allowInParentheses: false }],
       'layers/one-way': 'error',
       'layers/no-cycle': 'error',
     },

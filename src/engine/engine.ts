@@ -1,14 +1,14 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import { CancellationError, ClosedError } from '../future/errors.js';
 import { Future } from '../future/future.js';
-import { ONE_CALL } from '../limit/cost.js';
+import { ONE_CALL, isConcurrent } from '../limit/cost.js';
 import type { Limit } from '../limit/limit.js';
 import { Dispatcher } from '../queue/dispatcher.js';
 import { Gate } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
 import { IN_ORDER, type Order } from '../queue/order.js';
 import { Registry } from '../queue/registry.js';
-import type { HoldReason, Scope, ScopeRole } from '../queue/scope.js';
+import { type HoldReason, type Scope, type ScopeRole, scopeKey } from '../queue/scope.js';
 import type { Clock } from '../support/clock.js';
 import { Agenda } from './agenda.js';
 import type { CallSettings } from './call-options.js';
@@ -90,9 +90,12 @@ export class QueueEngine implements BasicEngine {
 
   scope(role: ScopeRole, name?: string, { limits = [], isLocal = false, within }: ScopeOptions = {}): Gate {
     const limitsOf = (): readonly Limit[] =>
-      role === 'all' ? this.limits : role === 'scope' ? limitsOfScope(this.userScopes, name!) : limits;
-    const prefix = within === undefined ? role : `${role} ${within}`;
-    return this.core.registry.gate(name === undefined ? prefix : `${prefix}:${name}`, role, name, limitsOf, isLocal);
+      role === 'all' || role === 'hop'
+        ? this.limitsOfRoot(role)
+        : role === 'scope'
+          ? limitsOfScope(this.userScopes, name!)
+          : limits;
+    return this.core.registry.gate(scopeKey(role, name, within), role, name, limitsOf, isLocal);
   }
 
   submit<T>(task: Task, settings: CallSettings, { scopes, isDeferred }: SubmitOptions = {}): Submission<T> {
@@ -142,12 +145,12 @@ export class QueueEngine implements BasicEngine {
     this.core.transit.stampOverdue(this.clock.now());
     if (scope) return this.update([scope], () => (scope as Gate).setLimits(scope.given, limits));
     this.limits = limits;
-    const roots = this.core.registry.gates().filter(({ role }) => role === 'all');
-    this.update(roots, () => roots.forEach((root) => root.setLimits(limits, root.learned)));
+    const roots = this.core.registry.gates().filter(({ role }) => role === 'all' || role === 'hop');
+    this.update(roots, () => roots.forEach((root) => root.setLimits(this.limitsOfRoot(root.role), root.learned)));
   }
 
   reloadScope(key: string): void {
-    const gate = this.core.registry.find(`scope:${key}`);
+    const gate = this.core.registry.find(scopeKey('scope', key));
     if (!gate) return;
     const limits = limitsOfScope(this.userScopes, key);
     this.core.transit.stampOverdue(this.clock.now());
@@ -199,6 +202,11 @@ export class QueueEngine implements BasicEngine {
 
   protected laneOf(scopes: readonly Scope[]): Lane<Call> {
     return this.core.registry.lane(scopes as Gate[]);
+  }
+
+  /** The handler's rates are those of its API. A hop to another origin spends none, and only keeps to its caps in flight. */
+  private limitsOfRoot(role: ScopeRole): readonly Limit[] {
+    return role === 'hop' ? this.limits.filter(isConcurrent) : this.limits;
   }
 
   private usualLane(keys: readonly string[]): Lane<Call> {

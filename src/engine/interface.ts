@@ -17,7 +17,7 @@ export interface BasicEngine {
   /** The number of the latest call. */
   readonly lastId: number;
 
-  /** Finds or makes a scope. Those of the roles `all` and `scope` get the limits that the user gave. */
+  /** Finds or makes a scope. Those of the roles `all`, `hop` and `scope` get the limits that the user gave. */
   scope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope;
   submit<T>(task: Task, settings: CallSettings, options?: SubmitOptions): Submission<T>;
   /** The Future of a call that cannot even be queued, which is counted and reported like any other failure. */
@@ -49,6 +49,8 @@ export interface BasicEngine {
 export interface Engine extends BasicEngine {
   /** Set if there is a store. */
   readonly sharing: Sharing | undefined;
+  /** As `scope`, but it makes none. */
+  findScope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope | undefined;
   scopes(): readonly Scope[];
   /** Moves every call that passes `scope` to other scopes. One that is running counts in the new ones too. */
   regroup(scope: Scope, change: (scopes: readonly Scope[]) => readonly Scope[]): void;

@@ -1,15 +1,19 @@
 import type { LimitUse } from '../limit/limit-use.js';
 import type { Gate } from '../queue/gate.js';
-import type { Guard, Scope } from '../queue/scope.js';
+import { type Guard, type Scope, type ScopeRole, scopeKey } from '../queue/scope.js';
 import { QueueEngine } from './engine.js';
 import type { LimitEventDetails } from './events.js';
-import type { Engine } from './interface.js';
+import type { Engine, ScopeOptions } from './interface.js';
 import type { Sharing } from './store.js';
 
 /** Adds what learning, logins and stores steer the queue with. The light entry point does without it. */
 export class SteerableEngine extends QueueEngine implements Engine {
   get sharing(): Sharing | undefined {
     return this.core.link?.sharing;
+  }
+
+  findScope(role: ScopeRole, name?: string, { within }: ScopeOptions = {}): Gate | undefined {
+    return this.core.registry.find(scopeKey(role, name, within));
   }
 
   scopes(): Gate[] {

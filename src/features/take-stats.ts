@@ -1,4 +1,4 @@
-import type { Gate, Obstacle } from '../queue/gate.js';
+import type { Obstacle } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
 import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';

@@ -57,38 +57,54 @@ export interface HttpRequest {
   /** Set if the handler's limits apply per server. */
   readonly root?: string;
   /** Set on a bulk request, whose query and body are made when its slot first fires. */
-  readonly late?: {
-    hold(call: Submission<unknown>): void;
-    content(): Pick<HttpRequest, 'url' | 'headers' | 'body' | 'isReplayable'>;
-  };
+  readonly late?:
+    | undefined
+    | {
+        hold(call: Submission<unknown>): void;
+        content(): Pick<HttpRequest, 'url' | 'headers' | 'body' | 'isReplayable'>;
+      };
   /** Turns the last reply into the call's result, or throws its error. */
   readonly finish: (reply: Reply) => unknown;
 }
 
-/** An answer, filled in by the interceptors on its way back. */
+/** What is really sent: the request's own URL and headers, with the credential if there is one. */
+export interface Outgoing extends Pick<HttpRequest, 'url' | 'ownHeaders'> {
+  /** The key or token that the authenticator added, and the query parameter that carries it if no header does. */
+  readonly credential?: { readonly secret: string; readonly parameter?: string };
+}
+
+/** An answer. Each stage on its way back gives a copy with what it has found out. */
 export interface Reply {
   readonly request: HttpRequest;
+  readonly outgoing: Outgoing;
   /** Where the answer came from, after redirects. */
   readonly url: URL;
   /** Whether a redirect led to another origin on the way. */
   readonly hasLeftOrigin: boolean;
+  /** Whether the platform followed a redirect, so the server may have acted whatever this answer says. */
+  readonly wasRedirected: boolean;
   readonly status: number;
   readonly headers: Headers;
   /** Absent from the cache's replies. */
-  response?: Response;
+  readonly response?: Response;
   /** Knows the credentials that the request carried. */
   readonly redactor: () => Redactor;
-  body: unknown;
-  bytes?: Uint8Array;
+  readonly body: unknown;
+  readonly bytes?: Uint8Array;
   /** The text of a failure, without credentials. */
-  text?: string | undefined;
+  readonly text?: string | undefined;
   /** Set if the status is a redirect that is ours to follow. */
   readonly location?: string | undefined;
   /** Set if the server turned the request away for its rate. */
-  refusal?: {
+  readonly refusal?: {
     /** The server's wait, or else the handler's own. */
     readonly waitMs: number;
   };
   /** Absent from the cache's replies. */
-  verdict?: Verdict;
+  readonly verdict?: Verdict;
+}
+
+/** Whether the platform followed a redirect to another origin, whose answer says nothing of the one that was asked. */
+export function isFromElsewhere({ url, request }: Reply): boolean {
+  return url.origin !== request.url.origin;
 }

@@ -5,24 +5,19 @@ import type { Engine } from '../engine/index.js';
 import { type FullEngine, createFullEngine } from '../features/index.js';
 import { Learner } from '../learning/learner.js';
 import type { HttpOptions } from './options.js';
-import type { Attempt, Interceptor } from './attempt.js';
 import { RequestBuilder } from './request/builder.js';
-import type { HttpRequest, Reply } from './messages.js';
+import type { HttpRequest } from './messages.js';
 import { closeUpload } from './request/upload.js';
 import type { AuthSetting } from './auth/authenticator.js';
 import { type Credentials, oneCredential } from './auth/credentials.js';
 import { Tenants } from './auth/tenants.js';
 import { Breaker } from './retry/breaker.js';
 import { Cache } from './cache/cache.js';
-import { correctCost } from './queueing/correct-cost.js';
-import { download } from './response/download.js';
-import { learn } from './queueing/learn.js';
-import { finishOrRetry } from './retry/finish-or-retry.js';
-import { send } from './transport/send.js';
+import { attemptThrough } from './stages.js';
 import { Admission } from './queueing/admission.js';
 import { transportOf } from './transport/transport.js';
 
-/** The way of every request, for the REST and the Riot handlers alike. */
+/** The way of every request, REST or Riot: the cache, an open circuit, the queue, and the stages of each attempt. */
 export class RequestPath {
   readonly fullEngine: FullEngine;
   readonly engine: Engine;
@@ -63,21 +58,18 @@ export class RequestPath {
     const generationOf = (request: HttpRequest): string => credentials?.generation(request) ?? '';
     this.cache = cache ? new Cache(optionsOf(cache), engine, base, generationOf) : undefined;
 
-    // A call meets the cache, an open circuit and the throttle's queue. Each time its slot fires, an attempt goes
-    // down through these interceptors, and its reply comes back up to `finishOrRetry`, which may queue the call again.
-    const interceptors = [
-      this.cache?.intercept,
-      breaker?.intercept,
-      correctCost,
-      learn(engine.clock, readers, learner),
-      download(checkBound('maxBodyBytes', options.maxBodyBytes ?? 32 * 2 ** 20, 0), readers.length > 0),
-      credentials?.intercept,
-    ].filter((stage): stage is Interceptor => stage !== undefined);
-    const descend = (attempt: Attempt, index: number): Promise<Reply> =>
-      interceptors[index]?.(attempt, () => descend(attempt, index + 1)) ?? send(attempt, transport);
-    const queue = new Admission(engine, { learner, breaker, credentials }, (attempt) =>
-      finishOrRetry(attempt, this.builder, () => descend(attempt, 0)),
-    );
+    const maxBytes = checkBound('maxBodyBytes', options.maxBodyBytes ?? 32 * 2 ** 20, 0);
+    const stages = {
+      transport,
+      credentials,
+      readers,
+      learner,
+      breaker,
+      cache: this.cache,
+      builder: this.builder,
+      maxBytes,
+    };
+    const queue = new Admission(engine, { learner, breaker, credentials }, attemptThrough(engine.clock, stages));
     this.#enqueue = (request) => queue.enqueue(request);
   }
 

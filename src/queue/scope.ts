@@ -33,6 +33,12 @@ export type HoldReason = 'limit' | 'pause' | 'refusal' | 'quota' | 'congestion' 
 export type ScopeRole =
   'all' | 'server' | 'scope' | 'route' | 'endpoint' | 'path' | 'quota' | 'hop' | 'circuit' | 'auth' | 'pause';
 
+/** @param within - Tells scopes of one role and name apart. */
+export function scopeKey(role: ScopeRole, name: string | undefined, within?: string): string {
+  const prefix = within === undefined ? role : `${role} ${within}`;
+  return name === undefined ? prefix : `${prefix}:${name}`;
+}
+
 /** Calls that count together: all of a handler's, or those of one key, route or server. This is its read-only face. */
 export interface Scope {
   /** Unique in its handler, and the same in every process. */

@@ -26,6 +26,10 @@ describe('a hop to another origin', () => {
     const { api, clock, sleep } = scripted(respond, {}, Limit.concurrent(2));
     await clock.run(Promise.all(upTo(20).map((id) => api.get(`/files/${id}`))));
     expect(most).toBe(2);
+    api.setLimits(Limit.concurrent(1));
+    most = 0;
+    await clock.run(Promise.all(upTo(20).map((id) => api.get(`/files/${id}`))));
+    expect(most).toBe(1);
   });
 
   test("keeps to that origin's quota", async () => {

@@ -6,6 +6,7 @@ import { TokenKeeper } from './token-keeper.js';
 import { checkSecret } from './token.js';
 import type { Transport } from '../options.js';
 import type { Attempt, Interceptor } from '../attempt.js';
+import { isFromElsewhere } from '../messages.js';
 import { type HeaderRecord, checkHeaderName } from '../request/headers.js';
 import { type Base, toUrl, withParameter } from '../request/url.js';
 import { canBeSentAgain } from '../retry/finish-or-retry.js';
@@ -52,7 +53,7 @@ export function authenticator(auth: Auth, setting: AuthSetting, scope: Scope, gr
   }
   if ('bearer' in auth) {
     const token = checkSecret('auth.bearer', auth.bearer);
-    return { current: () => token, intercept: (attempt, next) => (attach(attempt, token), next()) };
+    return { current: () => token, intercept: (attempt, next) => next(withCredential(attempt, token)) };
   }
   const renewed = auth as LoginAuth | OAuth2Auth;
   const renewBefore = checkDuration('auth.renewBefore', renewed.renewBefore ?? 60_000);
@@ -81,51 +82,49 @@ function loginOf(
 }
 
 function withApiKey(key: string, header: string | undefined, query: string | undefined): Interceptor {
-  if (query === undefined) return (attempt, next) => (attach(attempt, key, header ?? 'x-api-key'), next());
+  if (query === undefined) return (attempt, next) => next(withCredential(attempt, key, header ?? 'x-api-key'));
   if (typeof query !== 'string' || query === '') throw invalid('auth.query', "a parameter's name", query);
   if (header !== undefined) throw new TypeError('auth takes header or query, not both');
   return (attempt, next) => {
-    const { request, url } = attempt;
-    if (request.usesAuth)
-      Object.assign(attempt, { url: withParameter(url, query, key), credential: key, credentialParameter: query });
+    const { request, outgoing } = attempt;
+    const { url } = outgoing;
+    if (request.usesAuth) {
+      const credential = { secret: key, parameter: query };
+      return next({ ...attempt, outgoing: { ...outgoing, url: withParameter(url, query, key), credential } });
+    }
     // A link that the server gave may repeat our key and lead elsewhere.
-    else if ((!request.isOwn || request.isUntrusted) && url.searchParams.get(query) === key)
-      attempt.url = withParameter(url, query, undefined);
-    return next();
+    const leaksKey = (!request.isOwn || request.isUntrusted) && url.searchParams.get(query) === key;
+    return next(
+      leaksKey ? { ...attempt, outgoing: { ...outgoing, url: withParameter(url, query, undefined) } } : attempt,
+    );
   };
 }
 
 function withRenewedToken(keeper: TokenKeeper, header: string | undefined): Interceptor {
   return async (attempt, next) => {
-    const { history, run } = attempt;
+    const { request, history, run } = attempt;
     const { generation } = keeper;
-    const isAttached = attach(attempt, keeper.token, header);
-    const reply = await next();
-    if (!isAttached || attempt.hasLeftOrigin) return reply;
+    const result = await next(withCredential(attempt, keeper.token, header));
+    const { reply } = result;
+    if (!reply?.outgoing.credential || isFromElsewhere(reply)) return result;
     if (reply.status !== 401) keeper.accepted(generation);
-    else if (!history.hasRenewedToken && hasNewToken() && canBeSentAgain(attempt)) {
-      history.hasRenewedToken = true;
-      attempt.hasNewToken = true;
+    if (reply.status !== 401 || history.hasRenewedToken) return result;
+    try {
+      if (!keeper.unauthorized(generation, run.id) || !canBeSentAgain(request, reply)) return result;
+    } catch (error) {
+      discard(reply.response);
+      return { kind: 'invalid', error };
     }
-    return reply;
-
-    function hasNewToken(): boolean {
-      try {
-        return keeper.unauthorized(generation, run.id);
-      } catch (error) {
-        discard(reply.response);
-        throw error;
-      }
-    }
+    history.hasRenewedToken = true;
+    return { kind: 'tokenRejected', reply };
   };
 }
 
-/** Returns whether it did: a call can do without, or bring its own. */
-function attach(attempt: Attempt, credential: string, header?: string): boolean {
-  const { usesAuth, headers } = attempt.request;
-  if (!usesAuth || Object.hasOwn(headers, header ?? 'authorization')) return false;
-  const value = header ? credential : `Bearer ${credential.replace(/^bearer +/i, '')}`;
-  attempt.ownHeaders = { ...attempt.ownHeaders, [header ?? 'authorization']: value };
-  attempt.credential = credential;
-  return true;
+/** A call can do without the credential, or bring its own. */
+function withCredential(attempt: Attempt, secret: string, header?: string): Attempt {
+  const { request, outgoing } = attempt;
+  if (!request.usesAuth || Object.hasOwn(request.headers, header ?? 'authorization')) return attempt;
+  const value = header ? secret : `Bearer ${secret.replace(/^bearer +/i, '')}`;
+  const ownHeaders = { ...outgoing.ownHeaders, [header ?? 'authorization']: value };
+  return { ...attempt, outgoing: { url: outgoing.url, ownHeaders, credential: { secret } } };
 }

@@ -1,4 +1,4 @@
-import type { Attempt } from '../attempt.js';
+import type { HttpRequest, Outgoing } from '../messages.js';
 import { Redactor } from './redactor.js';
 
 const SECRET_NAME =
@@ -14,11 +14,11 @@ export function secretsAmong(pairs: readonly (readonly [string, string])[]): str
 }
 
 /** Knows what the authenticator attached, and the headers and parameters whose names suggest a credential. */
-export function redactorOf({ request, credential }: Pick<Attempt, 'request' | 'credential'>): Redactor {
+export function redactorOf({ request, outgoing }: { request: HttpRequest; outgoing: Outgoing }): Redactor {
   const pairs = [
     ...Object.entries(request.headers),
     ...Object.entries(request.ownHeaders),
     ...request.url.searchParams,
   ];
-  return new Redactor([credential, request.currentCredential?.(), ...secretsAmong(pairs)]);
+  return new Redactor([outgoing.credential?.secret, request.currentCredential?.(), ...secretsAmong(pairs)]);
 }

@@ -1,12 +1,14 @@
 import type { Scope } from '../../engine/index.js';
 import type { Interceptor } from '../attempt.js';
 import { AuthError } from '../errors.js';
-import type { HttpRequest } from '../messages.js';
+import { type HttpRequest, isFromElsewhere } from '../messages.js';
 import { type AuthSetting, type Authenticator, authenticator } from './authenticator.js';
 import type { Credentials } from './credentials.js';
 import type { Grant } from './oauth2.js';
 import type { Auth } from './options.js';
 import { Tenant } from './tenant.js';
+
+const TENANT_SCOPE = { isLocal: true, within: 'tenant' };
 
 /** A credential for each scope that calls name first. */
 export class Tenants implements Credentials {
@@ -29,18 +31,19 @@ export class Tenants implements Credentials {
   readonly intercept: Interceptor = async (attempt, next) => {
     const tenant = this.tenantOf(attempt.request);
     const used = tenant?.authenticator;
-    if (!used) return next();
-    const reply = await used.intercept(attempt, next);
-    const isRejected = reply.status === 401 && attempt.credential !== undefined && !attempt.hasLeftOrigin;
+    if (!used) return next(attempt);
+    const result = await used.intercept(attempt, next);
+    const { reply } = result;
+    const isRejected = reply?.status === 401 && reply.outgoing.credential !== undefined && !isFromElsewhere(reply);
     if (isRejected && !used.keeper && tenant.authenticator === used) tenant.isRejected = true;
-    return reply;
+    return result;
   };
 
   scopeOf({ usesAuth, withBody, settings: { tenant: key } }: HttpRequest): Scope | undefined {
     // While its body is read, `callOptions` has yet to name the scope.
     if (!usesAuth || withBody) return undefined;
     if (key === undefined) throw new AuthError('auth is a function, so a call needs a scope, or else auth: false');
-    const scope = this.scopeFor(key);
+    const scope = this.setting.engine.scope('auth', key, TENANT_SCOPE);
     if (!this.tenants.has(scope)) {
       this.tenants.set(scope, new Tenant(scope, this.setting, () => this.ask(key, scope)));
       this.setting.engine.addGuard(scope, this.tenants.get(scope)!);
@@ -58,11 +61,8 @@ export class Tenants implements Credentials {
   }
 
   private tenantOf({ settings: { tenant: key } }: HttpRequest): Tenant | undefined {
-    return key === undefined ? undefined : this.tenants.get(this.scopeFor(key));
-  }
-
-  private scopeFor(key: string): Scope {
-    return this.setting.engine.scope('auth', key, { isLocal: true, within: 'tenant' });
+    const scope = key === undefined ? undefined : this.setting.engine.findScope('auth', key, TENANT_SCOPE);
+    return scope && this.tenants.get(scope);
   }
 
   private async ask(key: string, scope: Scope): Promise<Authenticator> {

@@ -10,7 +10,7 @@ import { share } from './share.js';
 import { type Entry, EntryStore } from './store.js';
 import { isOk } from '../response/failure.js';
 import type { CacheOptions } from '../options.js';
-import type { Interceptor } from '../attempt.js';
+import type { Attempt } from '../attempt.js';
 import type { HttpRequest, Reply } from '../messages.js';
 import { type Base, httpUrl, pathBelow } from '../request/url.js';
 import { isErrorInPlaceOfData } from '../../signals/envelope.js';
@@ -21,10 +21,10 @@ import { parsed } from '../response/download.js';
 
 type Next = <T>(request: HttpRequest) => Future<T>;
 /** What the callers of one request share: an entry, or a failure that each makes its own error or result of. */
-type Outcome = Entry | Reply;
+type Landing = Entry | Reply;
 
 interface Flight {
-  readonly outcome: Future<Outcome>;
+  readonly landing: Future<Landing>;
   /** The request that is really made. Others have joined it. */
   readonly leader: HttpRequest;
   readonly madeAt: number;
@@ -40,10 +40,10 @@ export class Cache {
   private readonly entries: EntryStore;
   /** By path, then by key. A flight that is dropped from here is not kept when it lands. */
   private readonly flights = new Map<string, Map<string, Flight>>();
-  /** What each reply's request was sent with: which token, and the names of its headers. */
-  private readonly sent = new WeakMap<Reply, { generation: string; names: string[] }>();
-  /** Outcomes that may be one user's own, and so answer only the call that asked. */
-  private readonly personal = new WeakSet<Outcome>();
+  /** Which token each reply's request was sent with. */
+  private readonly generations = new WeakMap<Reply, string>();
+  /** Landings that may be one user's own, and so answer only the call that asked. */
+  private readonly personal = new WeakSet<Landing>();
   private readonly started = new WeakSet<Future<unknown>>();
   private readonly ttl: number | undefined;
   private readonly ttls: [Matcher, number | false][];
@@ -81,12 +81,12 @@ export class Cache {
     const entry = kept?.generation === this.generation(request) ? kept : undefined;
     const isHit = entry && isFresh(entry, request, engine.clock.realNow());
     const {
-      outcome,
+      landing,
       failure,
       leader = request,
     } = isHit ? landed(entry) : this.flightFor(request, key, entry, ttl, next);
     const context = leader === request ? undefined : captureContext();
-    const finish = (value: Outcome): unknown =>
+    const finish = (value: Landing): unknown =>
       leader !== request && this.personal.has(value)
         ? this.askAlone(request, context, next)
         : this.finish(request, key, value);
@@ -94,29 +94,31 @@ export class Cache {
       if (!failure()) throw error;
       return finish(failure()!);
     };
-    return share(outcome, finish, settings, engine.clock, () => this.land(request, key), recover);
+    return share(landing, finish, settings, engine.clock, () => this.land(request, key), recover);
   }
 
-  /** Sees every attempt, since a write that fails or is cancelled may have been applied all the same. */
-  readonly intercept: Interceptor = async (attempt, next) => {
-    const { request, run } = attempt;
+  /**
+   * Sees every attempt, since a write that fails or is cancelled may have been applied all the same. The function that it
+   * returns is to be given the reply, if one has come.
+   */
+  watch({ request, run }: Attempt): (reply: Reply | undefined) => void {
     if (isSafe(request.method)) {
       this.started.add(run.future);
       const generation = this.generation(request);
-      const reply = await next();
-      this.sent.set(reply, { generation, names: Object.keys({ ...attempt.ownHeaders, ...request.headers }) });
-      return reply;
+      return (reply) => reply && this.generations.set(reply, generation);
     }
     run.onAbort(() => this.drop(request.path));
-    const reply = await next().finally(() => this.drop(request.path));
-    // A write also changes what it says that it has made.
-    for (const link of [reply.headers.get('location'), reply.headers.get('content-location')]) {
-      const url = link ? httpUrl(link, reply.url) : undefined;
-      if (url?.origin === request.url.origin) this.drop(pathBelow(this.base, url));
-    }
-    if (reply.url !== request.url) this.drop(pathBelow(this.base, reply.url));
-    return reply;
-  };
+    return (reply) => {
+      this.drop(request.path);
+      if (!reply) return;
+      // A write also changes what it says that it has made.
+      for (const link of [reply.headers.get('location'), reply.headers.get('content-location')]) {
+        const url = link ? httpUrl(link, reply.url) : undefined;
+        if (url?.origin === request.url.origin) this.drop(pathBelow(this.base, url));
+      }
+      if (reply.url !== request.url) this.drop(pathBelow(this.base, reply.url));
+    };
+  }
 
   /** Drops the entries whose path matches, or all. */
   invalidate(pattern = '*'): void {
@@ -130,13 +132,13 @@ export class Cache {
   }
 
   /** Makes one caller's result. A body that it cannot use, as when a schema rejects it, counts as an error. */
-  private finish(request: HttpRequest, key: string, outcome: Outcome): unknown {
+  private finish(request: HttpRequest, key: string, landing: Landing): unknown {
     const forget = (error: unknown): never => {
-      if (this.entries.get(key) === outcome) this.entries.set(key, undefined);
+      if (this.entries.get(key) === landing) this.entries.set(key, undefined);
       throw error;
     };
     try {
-      const result = request.finish(replyOf(request, outcome));
+      const result = request.finish(replyOf(request, landing));
       return isThenable(result) ? result.then(undefined, forget) : result;
     } catch (error) {
       return forget(error);
@@ -157,7 +159,7 @@ export class Cache {
     const flights = this.flights.get(request.path);
     if (!flights) return;
     const flightKey = flightKeyOf(request, key);
-    if (flights.get(flightKey)?.outcome.isDone()) flights.delete(flightKey);
+    if (flights.get(flightKey)?.landing.isDone()) flights.delete(flightKey);
     if (flights.size === 0) this.flights.delete(request.path);
   }
 
@@ -174,14 +176,15 @@ export class Cache {
     const flightKey = flightKeyOf(request, key);
     const known = flights.get(flightKey);
     const madeAt = clock.now();
-    if (known && !known.outcome.isDone()) {
-      if (madeAt - known.madeAt <= settings.maxWait * WAIT_LOST || this.started.has(known.outcome)) return known;
+    if (known && !known.landing.isDone()) {
+      if (madeAt - known.madeAt <= settings.maxWait * WAIT_LOST || this.started.has(known.landing)) return known;
     }
 
     const validator = validatorOf(request, stale);
     let failure: Reply | undefined;
-    const finish = (reply: Reply): Outcome => {
-      const { generation, names } = this.sent.get(reply)!;
+    const finish = (reply: Reply): Landing => {
+      const generation = this.generations.get(reply)!;
+      const names = Object.keys({ ...reply.outgoing.ownHeaders, ...reply.request.headers });
       const isUnchanged = reply.status === 304 && validator !== undefined;
       if (!isUnchanged && !isOk(reply)) {
         if (dependsOnUnseen(reply.headers, names)) this.personal.add(reply);
@@ -205,15 +208,15 @@ export class Cache {
       return entry;
     };
 
-    const outcome = next<Outcome>({ ...request, validator, finish, settings: { ...settings, signal: undefined } });
-    const flight = { outcome, leader: request, madeAt, failure: () => failure };
+    const landing = next<Landing>({ ...request, validator, finish, settings: { ...settings, signal: undefined } });
+    const flight = { landing, leader: request, madeAt, failure: () => failure };
     this.flights.set(path, flights.set(flightKey, flight));
     return flight;
   }
 }
 
 function landed(entry: Entry): Omit<Flight, 'madeAt' | 'leader'> & Partial<Flight> {
-  return { outcome: fulfilledFuture<Outcome>(entry), failure: () => undefined };
+  return { landing: fulfilledFuture<Landing>(entry), failure: () => undefined };
 }
 
 /** One caller's impatience or low priority must not become another's. */
@@ -222,18 +225,20 @@ function flightKeyOf({ parse, settings, retry }: HttpRequest, key: string): stri
   return [key, parse, priority, maxWait, failFast, timeout, retry.attempts].join();
 }
 
-function replyOf(request: HttpRequest, outcome: Outcome): Reply {
-  if ('request' in outcome) return { ...outcome, request };
-  const { url, hasLeftOrigin, status, headers, bytes } = outcome;
+function replyOf(request: HttpRequest, landing: Landing): Reply {
+  if ('request' in landing) return { ...landing, request };
+  const { url, hasLeftOrigin, status, headers, bytes } = landing;
   const reply = {
     request,
+    outgoing: request,
     url,
     hasLeftOrigin,
+    wasRedirected: false,
     status,
     headers,
     bytes,
     body: undefined,
-    redactor: () => redactorOf({ request }),
+    redactor: () => redactorOf({ request, outgoing: request }),
   };
-  return { ...reply, body: parsed(reply) };
+  return { ...reply, body: parsed(reply, bytes) };
 }

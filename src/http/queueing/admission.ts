@@ -1,11 +1,11 @@
 import type { Future } from '../../future/future.js';
 import type { Credentials } from '../auth/credentials.js';
 import type { Breaker } from '../retry/breaker.js';
-import { cappedBy, isConcurrent } from '../../limit/cost.js';
+import { cappedBy } from '../../limit/cost.js';
 import type { Engine, Job, Placement, Run, Scope } from '../../engine/index.js';
 import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
-import { type Attempt, History } from '../attempt.js';
+import { type Attempt, DEAF, History } from '../attempt.js';
 import type { HttpRequest } from '../messages.js';
 import { closeUpload, onUploadError } from '../request/upload.js';
 
@@ -30,11 +30,14 @@ export class Admission {
       const { late, body, withBody } = request;
       const { settings, scopes } = this.placeOf(request);
       const isDeferred = Boolean(late ?? withBody);
-      const call = this.engine.submit<T>(new RequestJob(this, request), settings, { scopes, isDeferred });
+      const job = new RequestJob(this, request);
+      const call = this.engine.submit<T>(job, settings, { scopes, isDeferred });
       late?.hold(call);
-      // In place, since the breaker knows its trial by identity.
       withBody?.()
-        .then((whole) => call.future.isDone() || call.ready(this.placeOf(Object.assign(request, whole))))
+        .then((whole) => {
+          job.request = { ...request, ...whole };
+          if (!call.future.isDone()) call.ready(this.placeOf(job.request));
+        })
         .catch(call.abort);
       if (!request.isReplayable) onUploadError(body, call.abort);
       return call.future;
@@ -58,15 +61,8 @@ export class Admission {
     if (breaker) scopes.push(breaker.scopeOf(request));
     const login = credentials?.scopeOf(request);
     if (login) scopes.push(login);
-    if (!isExempt) scopes.push(this.rootOf(request));
+    if (!isExempt) scopes.push(engine.scope(request.url.origin === request.firstOrigin ? 'all' : 'hop', request.root));
     return learner ? learner.scopesOf(request, scopes) : scopes;
-  }
-
-  /** The handler's rates are those of its API. A hop to another origin spends none, and only keeps to its caps in flight. */
-  private rootOf({ url, firstOrigin, root }: HttpRequest): Scope {
-    const all = this.engine.scope('all', root);
-    if (url.origin === firstOrigin) return all;
-    return this.engine.scope('hop', root, { limits: all.given.filter(isConcurrent) });
   }
 
   placeOf(request: HttpRequest): Placement {
@@ -103,9 +99,9 @@ class RequestJob implements Job {
   }
 
   run(run: Run): Promise<unknown> {
+    const { late } = this.request;
+    if (late) this.request = { ...this.request, ...late.content(), late: undefined };
     const { request, history, admission } = this;
-    // In place, since the breaker knows its trial by identity.
-    if (request.late) Object.assign(request, request.late.content(), { late: undefined });
     const continueAs = (next: HttpRequest, delayMs: number): void => {
       admission.admit(next, () => run.future);
       this.request = next;
@@ -117,8 +113,8 @@ class RequestJob implements Job {
       engine: admission.engine,
       history,
       continueAs,
-      url: request.url,
-      ownHeaders: request.ownHeaders,
+      outgoing: { url: request.url, ownHeaders: request.ownHeaders },
+      listener: DEAF,
     });
   }
 

@@ -1,5 +1,6 @@
 import { TimeoutError } from '../../future/errors.js';
-import type { Learner } from '../../learning/learner.js';
+import type { Learner, Watch } from '../../learning/learner.js';
+import type { Setback } from '../../learning/retry.js';
 import { type Outcome, outcomeOfFailure } from '../../learning/sample.js';
 import { type Amounts, CALLS } from '../../limit/cost.js';
 import { isTimeout } from '../../signals/network.js';
@@ -8,9 +9,9 @@ import { ServerClock } from '../../signals/server-clock.js';
 import type { SignalReader } from '../../signals/types.js';
 import { exhausted, waitOf } from '../../signals/verdict.js';
 import type { Clock } from '../../support/clock.js';
-import type { Interceptor } from '../attempt.js';
-import type { Reply } from '../messages.js';
-import { isTransient, isTransientStatus } from '../retry/transient.js';
+import { type Attempt, type AttemptResult, type HeadListener, type Stage, hasFailed } from '../attempt.js';
+import { type Reply, isFromElsewhere } from '../messages.js';
+import { isTransientStatus, mayPass } from '../retry/transient.js';
 
 /** With this share of a quota left, a wait would add little. */
 const NEARLY_FULL = 0.9;
@@ -18,15 +19,26 @@ const NEARLY_FULL = 0.9;
 /** How a server answers a repeated idempotency key while it works on the first request. */
 const stillInProgress: SignalReader = ({ status }) => (status === 409 ? { shouldRetry: true } : undefined);
 
+/** An attempt's result, and what the learner made of it if it was turned away. */
+export interface Judgement {
+  readonly result: AttemptResult;
+  readonly setback: Setback | undefined;
+}
+
 /**
  * Reads each response's verdict, and has the learner act on it before the response's slot lets another call start.
  *
  * @param learner - Absent from a handler that holds nothing back, for which a refusal is only named as one.
  */
-export function learn(clock: Clock, readers: readonly SignalReader[], learner: Learner | undefined): Interceptor {
+export function learn(
+  clock: Clock,
+  readers: readonly SignalReader[],
+  learner: Learner | undefined,
+  next: Stage,
+): (attempt: Attempt) => Promise<Judgement> {
   const serverClock = new ServerClock();
 
-  return async (attempt, next) => {
+  return async (attempt) => {
     const { run, request, history } = attempt;
     const read = ({ status, headers, body }: Reply): Findings => {
       const now = serverClock.now(headers.get('date'), clock.epochNow(), clock.now() - run.startedAt);
@@ -37,35 +49,39 @@ export function learn(clock: Clock, readers: readonly SignalReader[], learner: L
       return isTooLarge(run.amounts, findings) ? { ...exhausted(), quotas: findings.quotas } : findings;
     };
     const watch = learner?.watch(run, history, request.retry, request.isCostEstimated);
-    const end = (outcome: Outcome, findings?: Findings): void => {
-      // The answer of another origin says nothing of ours.
-      attempt.setback ??= attempt.hasLeftOrigin ? watch?.ended('unknown') : watch?.ended(outcome, findings);
-    };
-    run.onAbort((reason) => (reason instanceof TimeoutError && !run.isOver ? undefined : end('unknown')));
-    attempt.onSucceeding = watch?.succeeding;
-    attempt.onFailing = (head) => {
-      const findings = watch && !attempt.hasLeftOrigin ? read(head) : undefined;
-      if (findings?.refused) watch!.refusing(findings);
-      return findings?.refused ?? false;
-    };
+    run.onAbort((reason) => (reason instanceof TimeoutError && !run.isOver ? undefined : watch?.ended('unknown')));
+    const result = await next(watch ? { ...attempt, listener: listenerOf(watch, read) } : attempt);
+    const end = (outcome: Outcome, findings?: Findings): Setback | undefined =>
+      result.reply && isFromElsewhere(result.reply) ? watch?.ended('unknown') : watch?.ended(outcome, findings);
 
-    try {
-      const reply = await next();
-      const findings = (reply.verdict = read(reply));
-      const waitMs = waitOf(findings);
-      const isTurnedAway = findings.refused || findings.isExhausted;
-      if (isTurnedAway && watch && !attempt.hasLeftOrigin)
-        run.report('refused', { status: reply.status, retryAfterMs: waitMs });
-      end(outcomeOf(reply.status, findings), findings);
-      if (isTurnedAway) reply.refusal = { waitMs: waitMs ?? attempt.setback?.heldMs ?? 0 };
-      return reply;
-    } catch (error) {
-      const failure = !attempt.isInvalid && isTransient(error) && outcomeOfFailure(undefined, isTimeout(error));
-      // The body broke off or was of no use, but the headers still count.
-      if (attempt.head) end(failure || 'served', read(attempt.head));
-      else end(failure || 'unknown');
-      throw error;
+    if (hasFailed(result)) {
+      const failure = mayPass(result) && outcomeOfFailure(undefined, isTimeout(result.error));
+      // The headers still count where the body broke off or was of no use.
+      return {
+        result,
+        setback: result.reply ? end(failure || 'served', read(result.reply)) : end(failure || 'unknown'),
+      };
     }
+    const { reply } = result;
+    const verdict = read(reply);
+    const waitMs = waitOf(verdict);
+    const isTurnedAway = verdict.refused || verdict.isExhausted;
+    if (isTurnedAway && watch && !isFromElsewhere(reply))
+      run.report('refused', { status: reply.status, retryAfterMs: waitMs });
+    const setback = end(outcomeOf(reply.status, verdict), verdict);
+    const refusal = isTurnedAway ? { waitMs: waitMs ?? setback?.heldMs ?? 0 } : undefined;
+    return { result: { ...result, reply: { ...reply, verdict, refusal } }, setback };
+  };
+}
+
+function listenerOf(watch: Watch, read: (head: Reply) => Findings): HeadListener {
+  return {
+    succeeding: watch.succeeding,
+    failing: (head) => {
+      const findings = isFromElsewhere(head) ? undefined : read(head);
+      if (findings?.refused) watch.refusing(findings);
+      return findings?.refused ?? false;
+    },
   };
 }
 

@@ -1,45 +1,55 @@
 import { HttpError } from '../errors.js';
-import { describe, excerpt, isOk } from './failure.js';
-import { type Interceptor, untilAborted } from '../attempt.js';
+import { describe, excerpt } from './failure.js';
+import { type Attempt, type AttemptResult, untilAborted } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { discard, parseBody, readBytes, toText } from './body.js';
 import { readCopy } from './read-copy.js';
 
-/** Reads and parses the body of a success. It is part of the attempt, so a body that breaks off is retried. */
-export function download(maxBytes: number, hasReaders: boolean): Interceptor {
-  return async (attempt, next) => {
-    const reply = await next();
-    const { request, run } = attempt;
-    attempt.head = reply;
-    if (!isOk(reply)) return reply;
-    if (request.parse === 'stream') return readCopy(attempt, reply, maxBytes, hasReaders).then(() => reply);
-
-    const { headers, response } = reply;
-    const tooLarge = (): Error => unusable(reply, `with a body above maxBodyBytes (${maxBytes})`);
-    if (request.method !== 'HEAD' && maxBytes < Number(headers.get('content-length'))) {
-      discard(response);
-      throw tooLarge();
-    }
-    const reader = readBytes(response!, maxBytes);
-    try {
-      reply.bytes = await untilAborted(run, reader.bytes);
-    } catch (error) {
-      reader.cancel();
-      throw reply.redactor().error(error);
-    }
-    if (reply.bytes.length > maxBytes) throw tooLarge();
-    reply.body = parsed(reply);
-    return reply;
-  };
+/** What bounds the reading of bodies. */
+export interface DownloadSettings {
+  readonly maxBytes: number;
+  /** Whether any of the user's readers may want a body. */
+  readonly hasReaders: boolean;
 }
 
-/** The value of a reply whose bytes have been read. */
-export function parsed(reply: Reply): unknown {
+/** Reads and parses the body of a success. It is part of the attempt, so a body that breaks off is retried. */
+export async function download(
+  attempt: Attempt,
+  reply: Reply,
+  { maxBytes, hasReaders }: DownloadSettings,
+): Promise<AttemptResult> {
+  try {
+    if (attempt.request.parse === 'stream') return await readCopy(attempt, reply, maxBytes, hasReaders);
+    const bytes = await readAll(attempt, reply, maxBytes);
+    return { kind: 'answered', reply: { ...reply, bytes, body: parsed(reply, bytes) } };
+  } catch (error) {
+    return { kind: 'unreadable', reply, error };
+  }
+}
+
+async function readAll({ request, run }: Attempt, reply: Reply, maxBytes: number): Promise<Uint8Array> {
+  const { headers, response } = reply;
+  const tooLarge = (): Error => unusable(reply, `with a body above maxBodyBytes (${maxBytes})`);
+  if (request.method !== 'HEAD' && maxBytes < Number(headers.get('content-length'))) {
+    discard(response);
+    throw tooLarge();
+  }
+  const reader = readBytes(response!, maxBytes);
+  const bytes = await untilAborted(run, reader.bytes).catch((error: unknown) => {
+    reader.cancel();
+    throw reply.redactor().error(error);
+  });
+  if (bytes.length > maxBytes) throw tooLarge();
+  return bytes;
+}
+
+/** The value of a reply's bytes. */
+export function parsed(reply: Reply, bytes: Uint8Array): unknown {
   const type = reply.headers.get('content-type') ?? '';
   try {
-    return parseBody(reply.bytes!, type, reply.request.parse, reply.request.parseJson);
+    return parseBody(bytes, type, reply.request.parse, reply.request.parseJson);
   } catch {
-    throw unusable(reply, `with a body (${type || 'no type'}) that is not JSON`, toText(reply.bytes!, type));
+    throw unusable(reply, `with a body (${type || 'no type'}) that is not JSON`, toText(bytes, type));
   }
 }
 

@@ -17,17 +17,26 @@ export function resultOf(reply: Reply): unknown {
 
 /** The error for a reply that is no success. The sender has taken the credentials out of one with a failing status. */
 export function errorOf(failed: Reply): HttpError {
-  const redactor = failed.status < 300 ? failed.redactor() : undefined;
-  const reply = { ...failed };
-  if (redactor) Object.assign(reply, { headers: redactor.headers(failed.headers), body: redactor.data(failed.body) });
-  // Only now, since signals are read in plain JSON, and callers that share a failure each get a body of their own.
-  else if (failed.text) reply.body = failed.redactor().body(failed.text, failed.request.parseJson);
+  const reply = { ...failed, ...withoutCredentials(failed) };
   const { status, body, refusal } = reply;
   const said = excerpt(body);
   const message = `${describe(reply)} answered ${status}${said && `: ${said}`}`;
   if (!refusal) return new HttpError(message, reply);
   const wait = refusal.waitMs > 0 ? ` (rate limited for ${Math.ceil(refusal.waitMs)} ms)` : '';
   return new RateLimitError(message + wait, reply, refusal.waitMs);
+}
+
+function withoutCredentials({
+  status,
+  headers,
+  body,
+  text,
+  request,
+  redactor,
+}: Reply): Pick<Reply, 'headers' | 'body'> {
+  if (status < 300) return { headers: redactor().headers(headers), body: redactor().data(body) };
+  // Only now, since signals are read in plain JSON, and callers that share a failure each get a body of their own.
+  return { headers, body: text ? redactor().body(text, request.parseJson) : body };
 }
 
 /** Without the query, which may hold a key. */

@@ -13,7 +13,8 @@ export function responseOf(reply: Reply): Response {
 }
 
 /** Makes the last response tell of the whole chain, as one from `fetch` does, but not of a key in its URL. */
-export function presented(response: Response, url: URL, { request, credentialParameter }: Attempt): Response {
+export function presented(response: Response, url: URL, { request, outgoing }: Attempt): Response {
+  const credentialParameter = outgoing.credential?.parameter;
   const redirected = request.redirects.length > 0 || response.redirected;
   const type = request.isUntrusted && response.type === 'basic' ? 'cors' : response.type;
   if (!credentialParameter || response.status === 0)

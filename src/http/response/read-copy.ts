@@ -1,6 +1,6 @@
 import { firstValueFrom, from, race } from 'rxjs';
 import { timerAt } from '../../support/clock.js';
-import type { Attempt } from '../attempt.js';
+import type { Attempt, AttemptResult } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { JSON_TYPE, jsonOrText, toText } from './body.js';
 import { deliver } from './deliver.js';
@@ -18,21 +18,29 @@ const LONGEST_ENVELOPE_BYTES = 4096;
  *
  * @param hasReaders - Whether any of the user's readers may want the body.
  */
-export async function readCopy(attempt: Attempt, reply: Reply, mostBytes: number, hasReaders: boolean): Promise<void> {
+export async function readCopy(
+  attempt: Attempt,
+  reply: Reply,
+  mostBytes: number,
+  hasReaders: boolean,
+): Promise<AttemptResult> {
   const { request, run, engine } = attempt;
   const { headers, response } = reply;
   const type = headers.get('content-type') ?? '';
   const length = Number(headers.get('content-length'));
   const isWanted = hasReaders || Boolean(request.actualCost);
   const maxBytes = isWanted ? mostBytes : Math.min(mostBytes, LONGEST_ENVELOPE_BYTES);
-  if (!JSON_TYPE.test(type) || length > maxBytes || typeof response?.clone !== 'function') return;
+  if (!JSON_TYPE.test(type) || length > maxBytes || typeof response?.clone !== 'function')
+    return { kind: 'answered', reply };
 
   const copy = peek(response, maxBytes, attempt, isWanted ? LONGEST_COPY_MS : ENVELOPE_GRACE_MS);
-  reply.response = copy.response;
+  const relayed = { ...reply, response: copy.response };
   const isInTime =
     length <= LONGEST_ENVELOPE_BYTES &&
     (await firstValueFrom(race(from(copy.bytes), timerAt(engine.clock.now() + ENVELOPE_GRACE_MS, engine.clock))));
-  if (!isInTime && !run.future.isDone()) deliver(attempt, reply);
+  const delivery = isInTime || run.future.isDone() ? undefined : deliver(attempt, relayed);
   const bytes = await copy.bytes;
-  if (bytes && bytes.length <= maxBytes) reply.body = jsonOrText(toText(bytes, type), request.parseJson);
+  const body = bytes && bytes.length <= maxBytes ? jsonOrText(toText(bytes, type), request.parseJson) : undefined;
+  const read = { ...relayed, body };
+  return delivery ? { kind: 'delivered', reply: read, delivery } : { kind: 'answered', reply: read };
 }

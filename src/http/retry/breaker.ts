@@ -2,12 +2,12 @@ import type { Engine, Scope } from '../../engine/index.js';
 import type { Future } from '../../future/future.js';
 import { CALLS } from '../../limit/cost.js';
 import { checkDuration, checkKeys, checkWhole } from '../../support/checks.js';
-import type { Attempt, Interceptor } from '../attempt.js';
+import { type Attempt, type AttemptResult, hasFailed } from '../attempt.js';
 import type { Credentials } from '../auth/credentials.js';
 import { CircuitOpenError } from '../errors.js';
-import type { HttpRequest } from '../messages.js';
+import { type HttpRequest, type Reply, isFromElsewhere } from '../messages.js';
 import type { CircuitBreakerOptions } from '../options.js';
-import { isTransient } from './transient.js';
+import { mayPass } from './transient.js';
 
 interface OpenCircuit {
   readonly state: 'open';
@@ -15,7 +15,7 @@ interface OpenCircuit {
   /** Past it, the circuit is half-open. */
   readonly trialAt: number;
   /** The call that `admit` has let through since. */
-  readonly trial?: { readonly request: HttpRequest; readonly result: Future<unknown> | undefined };
+  readonly trial?: { readonly usesAuth: boolean; readonly result: Future<unknown> | undefined };
 }
 
 /** A server that is failing. A healthy one has no entry. */
@@ -55,34 +55,32 @@ export class Breaker {
     const { trial, trialAt } = circuit;
     const waitMs = Math.max(0, trialAt - this.engine.clock.realNow());
     // A trial that waits for a token would never go if the login's own request were refused, so that one takes over.
-    const isLogin = trial?.request.usesAuth && !request.usesAuth && this.credentials?.isRenewing;
+    const isLogin = trial?.usesAuth && !request.usesAuth && this.credentials?.isRenewing;
     if (waitMs > 0 || (trial?.result?.isDone() === false && !isLogin)) throw this.openError(request.server, waitMs);
     const result = enqueue();
-    this.circuits.set(request.server, { ...circuit, trial: { request, result } });
+    this.circuits.set(request.server, { ...circuit, trial: { usesAuth: request.usesAuth, result } });
     return result;
   }
 
-  readonly intercept: Interceptor = async (attempt, next) => {
-    try {
-      const reply = await next();
-      // A refusal is a healthy server at work.
-      this.record(attempt, !attempt.hasLeftOrigin && reply.status >= 500 && (!reply.refusal || reply.status === 503));
-      return reply;
-    } catch (error) {
-      if (!attempt.run.isOver && !attempt.isInvalid && isTransient(error)) this.record(attempt, true);
-      throw error;
-    }
-  };
+  /** Takes in how an attempt has gone. */
+  observe(attempt: Attempt, result: AttemptResult): void {
+    if (!hasFailed(result)) this.record(attempt, isServersFailure(result.reply));
+    else if (!attempt.run.isOver && mayPass(result)) this.record(attempt, true);
+  }
 
-  private record(attempt: Attempt, hasFailed: boolean): void {
+  /** Whether the request's circuit is open, and does not hold such calls. */
+  rejects(request: HttpRequest): boolean {
+    const circuit = this.circuits.get(request.server);
+    return circuit?.state === 'open' && !this.waitsOut(request, circuit);
+  }
+
+  private record({ request, run }: Attempt, isFailure: boolean): void {
     const { engine } = this;
-    const { request, run } = attempt;
     const { server } = request;
     const circuit = this.circuits.get(server) ?? { state: 'closed', failures: 0 };
     // Answers to requests from before it opened say nothing new.
-    if (circuit.state === 'open' && engine.clock.toReal(run.startedAt) < circuit.trialAt)
-      return void (attempt.isCircuitOpen = !this.waitsOut(request, circuit));
-    if (!hasFailed) {
+    if (circuit.state === 'open' && engine.clock.toReal(run.startedAt) < circuit.trialAt) return;
+    if (!isFailure) {
       this.circuits.delete(server);
       if (circuit.state === 'open') engine.update([this.holding(server)]);
     } else if (circuit.state === 'closed' && circuit.failures + 1 < this.failures) {
@@ -95,10 +93,9 @@ export class Breaker {
         trialAt: now + this.cooldown,
       } as const;
       this.circuits.set(server, open);
-      attempt.isCircuitOpen = !this.waitsOut(request, open);
       const error = this.openError(server, this.cooldown);
       engine.failWaiting(this.rejecting(server), error);
-      if (attempt.isCircuitOpen && request.retry.waitOut > 0) engine.failWaiting(this.holding(server), error);
+      if (this.rejects(request) && request.retry.waitOut > 0) engine.failWaiting(this.holding(server), error);
     }
   }
 
@@ -130,4 +127,9 @@ export class Breaker {
       waitMs,
     );
   }
+}
+
+/** A refusal is a healthy server at work. */
+function isServersFailure(reply: Reply): boolean {
+  return !isFromElsewhere(reply) && reply.status >= 500 && (!reply.refusal || reply.status === 503);
 }

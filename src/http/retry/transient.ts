@@ -1,5 +1,6 @@
 import { CancellationError } from '../../future/errors.js';
 import { causesOf } from '../../support/causes.js';
+import type { FailedResult } from '../attempt.js';
 import { AuthError, CircuitOpenError, HttpError } from '../errors.js';
 
 /** 520 to 524 are Cloudflare's forms of 502 and 504, and 529 is an overloaded server. */
@@ -12,6 +13,10 @@ const LASTING_MESSAGE = /^(bad port|unknown scheme|unexpected redirect|redirect 
 
 export function isTransientStatus(status: number): boolean {
   return TRANSIENT_STATUSES.includes(status);
+}
+
+export function mayPass({ kind, error }: FailedResult): boolean {
+  return kind !== 'invalid' && isTransient(error);
 }
 
 /**

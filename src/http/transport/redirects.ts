@@ -18,7 +18,7 @@ const REDIRECTS = [301, 302, 303, 307, 308];
  * Whether the handler follows this request's redirects itself. Then each hop spends a slot, and no credential leaves
  * its origin: `fetch` would pass all but `Authorization` and cookies on.
  */
-export function followsRedirects({ request, ownHeaders, credential }: Attempt): boolean {
+export function followsRedirects({ request, outgoing: { ownHeaders, credential } }: Attempt): boolean {
   const { redirect = 'follow', integrity } = request.init;
   if (redirect !== 'follow' || platformHidesRedirects()) return false;
   // `fetch` would check the hash against the body of the redirect.

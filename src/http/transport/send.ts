@@ -1,80 +1,95 @@
+import { neverLeft } from '../../signals/network.js';
 import { isObject, quote } from '../../support/checks.js';
 import { isOk } from '../response/failure.js';
 import { LONGEST_PEEK_MS, peek, readWithin } from '../response/peek.js';
 import { coverDownload, presented } from '../response/raw-response.js';
 import { followsRedirects, locationOf } from './redirects.js';
-import { type Attempt, untilAborted } from '../attempt.js';
+import { type Attempt, type AttemptResult, untilAborted } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { isPending } from '../request/body.js';
 import { guardedUpload } from '../request/upload.js';
 import { httpUrl } from '../request/url.js';
 import { discard, readBytes, toText } from '../response/body.js';
+import type { Redactor } from '../auth/redactor.js';
 import { redactorOf } from '../auth/secrets.js';
 import type { Sender } from './transport.js';
 
 const LONGEST_FAILURE_BYTES = 2 ** 20;
 
+type Transmission =
+  | { readonly kind: 'responded'; readonly response: Response }
+  | { readonly kind: 'unanswered' | 'invalid'; readonly error: unknown };
+
 /** The last step: sends the request, and reads the body of a failure, which may say how long to wait. */
-export async function send(attempt: Attempt, transport: Sender): Promise<Reply> {
-  const { request, run } = attempt;
-  const isRaw = request.parse === 'stream';
-  const follows = followsRedirects(attempt);
+export async function send(attempt: Attempt, transport: Sender): Promise<AttemptResult> {
+  const { run } = attempt;
   const controller = new AbortController();
   run.onAbort((reason) => controller.abort(reason));
-  const responding = transmit(attempt, transport, controller.signal, follows);
-  let response: Response;
-  try {
-    response = await untilAborted(run, responding);
-  } catch (error) {
-    responding.then(discard, () => undefined);
-    throw redactorOf(attempt).error(error);
-  }
-  run.arrived(isOk(response) && !response.redirected ? attempt.onSucceeding?.(response.headers) : 0);
+  const transmitting = transmit(attempt, transport, controller.signal);
+  const sent = await untilAborted(run, transmitting).catch((error: unknown) => {
+    void transmitting.then((late) => late.kind === 'responded' && discard(late.response));
+    return { kind: 'unanswered', error } as const;
+  });
+  if (sent.kind === 'responded') return { kind: 'answered', reply: await receive(attempt, sent.response, controller) };
+  const error = redactorOf(attempt).error(sent.error);
+  return sent.kind === 'invalid'
+    ? { kind: 'invalid', error }
+    : { kind: 'unanswered', error, isUnsent: wasNotSent(attempt, error) };
+}
 
-  const url = (response.redirected && httpUrl(response.url, request.url)) || request.url;
-  attempt.wasRedirected = response.redirected;
-  attempt.hasLeftOrigin = url.origin !== request.url.origin;
-  const location = follows ? locationOf(response) : undefined;
-  if (isRaw && location === undefined) response = presented(response, url, attempt);
+async function transmit(attempt: Attempt, transport: Sender, signal: AbortSignal): Promise<Transmission> {
+  const { request, outgoing } = attempt;
+  const { method, validator } = request;
+  let { body } = request;
+  try {
+    if (isPending(body)) body = await body;
+  } catch (error) {
+    return { kind: 'invalid', error };
+  }
+  const headers = { ...outgoing.ownHeaders, ...request.headers };
+  if (validator && validator.url === request.url.href) headers['if-none-match'] = validator.etag;
+  const init: RequestInit & { duplex?: 'half' } = { ...request.init, method, headers, body, signal };
+  if (followsRedirects(attempt)) init.redirect = 'manual';
+  if (body && !request.isReplayable) Object.assign(init, { duplex: 'half', body: guardedUpload(body) });
+
+  try {
+    const response = await transport(outgoing.url.href, init, request.source);
+    const fault = faultOf(response);
+    if (!fault) return { kind: 'responded', response };
+    return { kind: 'invalid', error: new TypeError(`The fetch option must give a Response, but gave ${fault}`) };
+  } catch (error) {
+    return { kind: isInvalidRequest(error, outgoing.url, init) ? 'invalid' : 'unanswered', error };
+  }
+}
+
+async function receive(attempt: Attempt, received: Response, controller: AbortController): Promise<Reply> {
+  const { request, outgoing, listener, run } = attempt;
+  const isRaw = request.parse === 'stream';
+  const wasRedirected = received.redirected;
+  run.arrived(isOk(received) && !wasRedirected ? listener.succeeding(received.headers) : 0);
+
+  const url = (wasRedirected && httpUrl(received.url, request.url)) || request.url;
+  const location = followsRedirects(attempt) ? locationOf(received) : undefined;
+  const response = isRaw && location === undefined ? presented(received, url, attempt) : received;
   const { status, headers } = response;
-  const hasLeftOrigin = request.isUntrusted || attempt.hasLeftOrigin;
-  const redactor = (): ReturnType<typeof redactorOf> => redactorOf(attempt);
-  let reply: Reply = { request, url, hasLeftOrigin, status, headers, response, location, body: undefined, redactor };
+  const hasLeftOrigin = request.isUntrusted || url.origin !== request.url.origin;
+  const redactor = (): Redactor => redactorOf(attempt);
+  // prettier-ignore
+  const head: Reply = { request, outgoing, url, hasLeftOrigin, wasRedirected, status, headers, response, location, body: undefined, redactor };
 
   if (location !== undefined) {
     discard(response);
-    return { ...reply, headers: redactor().headers(headers) };
+    return { ...head, headers: redactor().headers(headers) };
   }
-  if (!isOk(response) && !(isRaw && status < 400)) reply = await withFailureBody(attempt, reply, response);
+  const reply = isOk(response) || (isRaw && status < 400) ? head : await withFailureBody(attempt, head, response);
   if (isRaw && request.settings.signal) coverDownload(response, request.settings.signal, controller);
   return reply;
-}
-
-async function transmit(attempt: Attempt, transport: Sender, signal: AbortSignal, follows: boolean): Promise<Response> {
-  const { request, url, ownHeaders } = attempt;
-  const { method, validator } = request;
-  const body = isPending(request.body) ? await request.body.catch((error) => giveUp(attempt, error)) : request.body;
-  const headers = { ...ownHeaders, ...request.headers };
-  if (validator && validator.url === request.url.href) headers['if-none-match'] = validator.etag;
-  const init: RequestInit & { duplex?: 'half' } = { ...request.init, method, headers, body, signal };
-  if (follows) init.redirect = 'manual';
-  if (body && !request.isReplayable) Object.assign(init, { duplex: 'half', body: guardedUpload(body) });
-
-  let response: Response;
-  try {
-    response = await transport(url.href, init, request.source);
-  } catch (error) {
-    if (isInvalidRequest(error, url, init)) attempt.isInvalid = true;
-    throw error;
-  }
-  const fault = faultOf(response);
-  return fault ? giveUp(attempt, new TypeError(`The fetch option must give a Response, but gave ${fault}`)) : response;
 }
 
 async function withFailureBody(attempt: Attempt, reply: Reply, response: Response): Promise<Reply> {
   const { request } = attempt;
   const redactor = reply.redactor();
-  const isUrgent = attempt.onFailing?.(reply) ?? false;
+  const isUrgent = attempt.listener.failing(reply);
   const copy = request.parse === 'stream' ? peek(response, LONGEST_FAILURE_BYTES, attempt) : undefined;
   const bytes = await (copy?.bytes ??
     readWithin(readBytes(response, LONGEST_FAILURE_BYTES), attempt, isUrgent ? LONGEST_PEEK_MS : Infinity));
@@ -103,7 +118,7 @@ function faultOf(response: Response): string | undefined {
   return response.bodyUsed ? 'one that was read already: make a new one for each request' : undefined;
 }
 
-function giveUp(attempt: Attempt, error: unknown): never {
-  attempt.isInvalid = true;
-  throw error;
+/** Where the platform follows redirects, the connection that failed may have been that of a later hop. */
+function wasNotSent(attempt: Attempt, error: unknown): boolean {
+  return neverLeft(error) && (followsRedirects(attempt) || (attempt.request.init.redirect ?? 'follow') !== 'follow');
 }
