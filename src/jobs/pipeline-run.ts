@@ -35,7 +35,10 @@ export class PipelineRun<T> implements Cursor<T> {
           concurrency: options.concurrency,
           taken: () => this.taken,
           itemOf: (input, stage) => this.signals.itemOf(input, stage),
-          changed: () => (this.advance(), notify()),
+          changed: () => {
+            this.advance();
+            notify();
+          },
           failed: (error, input) => this.failed(error, input, index),
         }),
     );
@@ -47,7 +50,10 @@ export class PipelineRun<T> implements Cursor<T> {
     const { results } = this.stages.at(-1)!;
     // What was fetched before a failure is still delivered, unless the user has asked to stop.
     if (this.options.signal?.aborted) throw (this.failure ?? { error: this.options.signal.reason }).error;
-    if (results.size > 0) return (this.taken++, { value: results.shift() as T });
+    if (results.size > 0) {
+      this.taken++;
+      return { value: results.shift() as T };
+    }
     if (this.failure) throw this.failure.error;
     if (this.isAdvancing || this.reports > 0 || !this.isFinished) return undefined;
     // The items' signals stay as they are, since a result such as a Response may still be read through one.
@@ -117,7 +123,10 @@ export class PipelineRun<T> implements Cursor<T> {
       if (!isThenable(report)) return;
       this.reports++;
       report.then(
-        () => (this.reports--, this.notify()),
+        () => {
+          this.reports--;
+          this.notify();
+        },
         (thrown: unknown) => this.abort(thrown),
       );
     } catch (thrown) {

@@ -78,7 +78,10 @@ export class Results<T> extends Observable<T> implements AsyncIterable<T> {
       });
     const iterator: AsyncIterableIterator<T> = {
       next,
-      return: () => (end(), next()),
+      return: () => {
+        end();
+        return next();
+      },
       [Symbol.asyncIterator]: () => iterator,
     };
     return iterator;

@@ -151,17 +151,32 @@ export class StageRun {
     };
     if (isObservable(result)) return this.watch(result, item, arrived);
     const end = this.begin(item, true);
-    const finish = (): void => (end(), this.host.changed());
+    const finish = (): void => {
+      end();
+      this.host.changed();
+    };
     Promise.resolve(result).then(
-      (value) => (arrived(value), finish()),
-      (error: unknown) => (this.fail(error, item), finish()),
+      (value) => {
+        arrived(value);
+        finish();
+      },
+      (error: unknown) => {
+        this.fail(error, item);
+        finish();
+      },
     );
   }
 
   private watch(source: Observable<unknown>, item: Item, next: (value: unknown) => void): void {
     let end: (() => void) | undefined = undefined;
-    const finish = (): void => (end?.(), this.host.changed());
-    const error = (error: unknown): void => (this.fail(error, item), finish());
+    const finish = (): void => {
+      end?.();
+      this.host.changed();
+    };
+    const error = (error: unknown): void => {
+      this.fail(error, item);
+      finish();
+    };
     const subscription = this.pace.watching(() => source.subscribe({ next, error, complete: finish }));
     if (this.stopped) subscription.unsubscribe();
     if (subscription.closed) return;

@@ -30,8 +30,14 @@ export function share<Shared, T>(
   };
   const setPriority = (priority: number): boolean => setSharedPriority(shared, own, priority, count(0), usual);
   const own: Future<T> = new Future<T>({ scheduler, stop, setPriority });
-  const resolve = (value: unknown): void => (subscription.unsubscribe(), own.resolve(value as T));
-  const reject = (error: unknown): void => (subscription.unsubscribe(), own.reject(error));
+  const resolve = (value: unknown): void => {
+    subscription.unsubscribe();
+    own.resolve(value as T);
+  };
+  const reject = (error: unknown): void => {
+    subscription.unsubscribe();
+    own.reject(error);
+  };
   // At once where that is possible, so that a caller has its result by the time that `drain()` resolves.
   const settle = (make: () => unknown): void => {
     try {

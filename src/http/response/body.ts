@@ -70,7 +70,11 @@ export async function collect(
   if (length > limit) cancel();
   if (chunks.length === 1) return chunks[0]!;
   const bytes = new Uint8Array(length);
-  chunks.reduce((offset, chunk) => (bytes.set(chunk, offset), offset + chunk.length), 0);
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
   return bytes;
 }
 

@@ -27,7 +27,10 @@ export class Lock {
     const folder = `${file}.lock`;
     const name = `${process.pid}-${randomBytes(8).toString('hex')}`;
     const claim = join(folder, name);
-    const descriptor = unlessMissing(() => (makeFolder(folder), fs.openSync(claim, 'wx')));
+    const descriptor = unlessMissing(() => {
+      makeFolder(folder);
+      return fs.openSync(claim, 'wx');
+    });
     if (descriptor === undefined) return undefined;
     const lock = new Lock(file, claim, descriptor);
     let isHeld = false;
@@ -50,7 +53,12 @@ export class Lock {
     // Or a power cut could leave the new name with no content.
     fs.fsyncSync(descriptor);
     this.close();
-    return unlessMissing(() => (fs.renameSync(this.claim, this.file), true)) ?? false;
+    return (
+      unlessMissing(() => {
+        fs.renameSync(this.claim, this.file);
+        return true;
+      }) ?? false
+    );
   }
 
   release(): void {
