@@ -5,7 +5,7 @@ import { Fifo } from '../support/collections/fifo.js';
 import { cursorOf } from './cursors.js';
 import type { Item } from './item-signals.js';
 import type { StageContext } from './pipeline-options.js';
-import { Pace, type PaceHost } from './pace.js';
+import { Lookahead, type LookaheadHost } from './lookahead.js';
 import { type Cursor, DONE } from './results.js';
 
 /** An iterable that a stage returned, part read. */
@@ -22,7 +22,7 @@ interface Feed {
 
 export type StageFunction = (input: unknown, context: StageContext) => unknown;
 
-export interface StageHost extends PaceHost {
+export interface StageHost extends LookaheadHost {
   itemOf(input: unknown, stage: object): Item;
   /** Returns whether the rest of that input's work should go on. */
   failed(error: unknown, input: unknown): boolean;
@@ -31,7 +31,7 @@ export interface StageHost extends PaceHost {
 /** One stage of one run of a pipeline: it turns what the stage's function returns into results. */
 export class StageRun {
   readonly results = new Fifo<unknown>();
-  private readonly pace: Pace;
+  private readonly lookahead: Lookahead;
   private readonly feeds = new Set<Feed>();
   private readonly readyFeeds = new Fifo<Feed>();
   /** A synchronous iterable, which may make a call for each item. It is read out before another input is taken. */
@@ -45,22 +45,22 @@ export class StageRun {
   private stopped = false;
 
   constructor(private readonly host: StageHost) {
-    this.pace = new Pace(host);
+    this.lookahead = new Lookahead(host);
   }
 
   get isIdle(): boolean {
-    return this.pace.active + this.feeds.size + this.results.size === 0;
+    return this.lookahead.active + this.feeds.size + this.results.size === 0;
   }
 
   get hasRunningCall(): boolean {
-    return this.calls > this.pace.waiting;
+    return this.calls > this.lookahead.waiting;
   }
 
   /** Takes one step if there is room for it, and returns whether it did. Work that is begun goes before new inputs. */
   step(inputs: Fifo<unknown> | undefined, work: StageFunction): boolean {
-    if (this.stopped || !this.pace.wantsMore(this.results.size)) return false;
+    if (this.stopped || !this.lookahead.wantsMore(this.results.size)) return false;
     if (this.readyFeeds.size > 0) this.read(this.readyFeeds.shift());
-    else if (this.pace.hasQueuedEnough) return false;
+    else if (this.lookahead.hasQueuedEnough) return false;
     else if (this.list) this.read(this.list);
     else if (inputs?.size) this.run(work, inputs.shift());
     else return false;
@@ -71,7 +71,7 @@ export class StageRun {
     const item = this.host.itemOf(input, this);
     const end = item.begin();
     try {
-      const returned = this.pace.watching(() => work(input, item.context));
+      const returned = this.lookahead.watching(() => work(input, item.context));
       if (!isObject(returned) || isThenable(returned) || ArrayBuffer.isView(returned)) this.keep(returned, item);
       // These calls have been made already, so they are watched, and cancelled, from now on.
       else if (Array.isArray(returned) && returned.some(isThenable))
@@ -107,11 +107,11 @@ export class StageRun {
     try {
       const isGivenUp = this.givenUp.has(feed.item);
       if (isGivenUp) feed.cursor.close();
-      const next = isGivenUp ? DONE : this.pace.watching(() => feed.cursor.take());
+      const next = isGivenUp ? DONE : this.lookahead.watching(() => feed.cursor.take());
       if (!next?.done) {
         if (this.stopped) feed.cursor.close();
         else this.feeds.add(feed);
-        if (!next && !feed.hasNews) feed.endWait = this.pace.begin();
+        if (!next && !feed.hasNews) feed.endWait = this.lookahead.begin();
         else if (feed !== this.list) this.readyFeeds.push(feed);
         if (next) this.keep(next.value, feed.item);
         return;
@@ -128,7 +128,7 @@ export class StageRun {
     if (!feed.endWait) return;
     feed.endWait();
     feed.endWait = undefined;
-    if (this.results.size === 0) this.pace.ranDry();
+    if (this.results.size === 0) this.lookahead.ranDry();
     this.readyFeeds.push(feed);
     this.host.changed();
   }
@@ -146,7 +146,7 @@ export class StageRun {
     if (!isThenable(result)) return void (this.stopped || this.results.push(result));
     const arrived = (value: unknown): void => {
       if (this.stopped) return;
-      if (this.results.size === 0) this.pace.ranDry();
+      if (this.results.size === 0) this.lookahead.ranDry();
       this.results.push(value);
     };
     if (isObservable(result)) return this.watch(result, item, arrived);
@@ -177,7 +177,7 @@ export class StageRun {
       this.fail(error, item);
       finish();
     };
-    const subscription = this.pace.watching(() => source.subscribe({ next, error, complete: finish }));
+    const subscription = this.lookahead.watching(() => source.subscribe({ next, error, complete: finish }));
     if (this.stopped) subscription.unsubscribe();
     if (subscription.closed) return;
     end = this.begin(item, isThenable(source));
@@ -186,7 +186,7 @@ export class StageRun {
   }
 
   private begin(item: Item, isCall: boolean): () => void {
-    const ends = [this.pace.begin(), item.begin()];
+    const ends = [this.lookahead.begin(), item.begin()];
     if (isCall) this.calls++;
     return () => {
       if (isCall) this.calls--;

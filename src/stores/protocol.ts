@@ -83,7 +83,7 @@ export interface StoreRequest {
   readonly asks: readonly Ask[];
 }
 
-export interface Verdict {
+export interface Decision {
   readonly granted: number;
   /** The report whose tally holds the rest. There is none if they are only behind an earlier ask. */
   readonly blocker?: number;
@@ -115,7 +115,7 @@ export interface TallyView {
 export interface StoreReply {
   readonly now: number;
   readonly header: Header;
-  readonly verdicts: readonly Verdict[];
+  readonly decisions: readonly Decision[];
   /** One for each report. */
   readonly tallies: readonly TallyView[];
 }

@@ -16,7 +16,7 @@ export interface Reading {
   readonly waitMs: number;
 }
 
-export interface Verdict {
+export interface Ruling {
   readonly refused: boolean;
   /** Of the limits that apply to the request. */
   readonly readings: readonly Reading[];
@@ -89,7 +89,7 @@ export class Gate {
   }
 
   /** @param isBusy - Whether the request is refused whatever the limits say. */
-  judge(request: Request, body: string, now: number, isBusy: boolean): Verdict {
+  judge(request: Request, body: string, now: number, isBusy: boolean): Ruling {
     const claims = this.ledgers.flatMap((ledger) => ledger.claim(request, body, now) ?? []);
     const refused = isBusy || claims.some((claim) => waitFor(claim) > 0);
     if (!refused || this.countRefused) {

@@ -1,10 +1,10 @@
-import type { Reading, Verdict } from './gate.js';
+import type { Reading, Ruling } from './gate.js';
 import { TIME_SLACK } from './meters.js';
 import type { SimulatedApiOptions } from './types.js';
 
 type Fields = Record<string, string>;
 type StyleName = NonNullable<SimulatedApiOptions['headers']>;
-type Style = (verdict: Verdict, now: number) => Fields;
+type Style = (ruling: Ruling, now: number) => Fields;
 
 /** September 2001. Before it, as on a clock that starts at 0, no client could tell an epoch from a delay. */
 const FIRST_EPOCH_MS = 1e12;
@@ -65,10 +65,10 @@ export const STYLES: Record<StyleName, Style> = {
 };
 
 /** The headers that the server adds to an answer. */
-export function describeVerdict(style: StyleName, verdict: Verdict, now: number): Fields {
-  const fields = verdict.readings.length > 0 ? STYLES[style](verdict, now) : {};
-  if (verdict.refused && style !== 'none' && verdict.readings.length > 0) {
-    const { waitMs } = tightest(verdict.readings);
+export function describeVerdict(style: StyleName, ruling: Ruling, now: number): Fields {
+  const fields = ruling.readings.length > 0 ? STYLES[style](ruling, now) : {};
+  if (ruling.refused && style !== 'none' && ruling.readings.length > 0) {
+    const { waitMs } = tightest(ruling.readings);
     if (waitMs > 0 && waitMs < Infinity) fields['Retry-After'] = `${seconds(waitMs)}`;
   }
   return fields;

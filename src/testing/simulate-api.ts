@@ -76,10 +76,10 @@ export function simulateApi(options: SimulatedApiOptions = {}): SimulatedApi {
       const trouble = badSpells.answer(seen.at);
       if (trouble?.status === 429) api.refused++;
       if (trouble) return reply(trouble, {});
-      const verdict = gate.judge(request, body, seen.at, working >= maxInFlight);
-      api[verdict.refused ? 'refused' : 'served']++;
-      const answer = await (verdict.refused ? refuse(request, body) : work(request, body));
-      return reply(answer, describeVerdict(headers, verdict, seen.at));
+      const ruling = gate.judge(request, body, seen.at, working >= maxInFlight);
+      api[ruling.refused ? 'refused' : 'served']++;
+      const answer = await (ruling.refused ? refuse(request, body) : work(request, body));
+      return reply(answer, describeVerdict(headers, ruling, seen.at));
     } catch (error) {
       arrivals.next({ ...seen, status: 0, error });
       throw error;

@@ -9,7 +9,7 @@ const MOST_SCOPES_WITH_NEWS = 500;
 /** A throttle's own pause comes back longer, by the request's time on the way. */
 const ECHO_MS = 250;
 
-/** One request: reserved calls and news on the way out, verdicts on the way back. */
+/** One request: reserved calls and news on the way out, decisions on the way back. */
 export class Exchange {
   readonly asks: Ask[] = [];
   readonly reported = new Set<Mirror>();
@@ -55,7 +55,7 @@ export class Exchange {
     for (const { slot } of this.heads)
       for (const scope of sharedScopes(slot)) mirrors.inLine.delete(mirrors.mirrorOf(scope));
     const grants = this.asks.flatMap(({ count, charges }, index) => {
-      const { granted, blocker, readyAt, askAt } = reply.verdicts[index]!;
+      const { granted, blocker, readyAt, askAt } = reply.decisions[index]!;
       const { lane, slot } = this.heads[index]!;
       for (const [report, amount] of charges) {
         sent[report]!.wasAsked = true;

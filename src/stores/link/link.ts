@@ -12,7 +12,7 @@ import type { Backend, StoreReply } from '../protocol.js';
 import { Mirrors, sharedScopes } from './mirrors.js';
 import { type SentRequest, Channel, type Speaker } from './channel.js';
 import { Exchange } from './exchange.js';
-import { Findings } from './findings.js';
+import { LearningLink } from './learning-link.js';
 import { Reservations } from './reservations.js';
 
 /** A grant is good for this long at least, and longer if the store is slow. The store counts on that. */
@@ -22,7 +22,7 @@ const REJOIN_MS = 3000;
 
 /** Starts each reserved call once the store has agreed, and tells the store what became of it. */
 export class Link implements StoreLink, Speaker {
-  readonly sharing: Findings;
+  readonly sharing: LearningLink;
   private readonly mirrors: Mirrors;
   private readonly channel: Channel;
   private readonly reserved: Reservations;
@@ -49,7 +49,7 @@ export class Link implements StoreLink, Speaker {
     private readonly settings: StoreSettings,
   ) {
     this.mirrors = new Mirrors(host, settings);
-    this.sharing = new Findings(this.mirrors, () => this.owe());
+    this.sharing = new LearningLink(this.mirrors, () => this.owe());
     this.reserved = new Reservations();
     this.channel = new Channel(this, host.clock, settings.timeout);
   }

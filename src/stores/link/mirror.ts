@@ -182,11 +182,11 @@ export class Mirror implements Guard {
       const pauseMs = part === CALLS && pause !== undefined ? Math.min(pause - now, LONGEST_PAUSE_MS) : 0;
       const rules = this.rulesFor(part, now + mirrors.clockOffset);
       const reading = this.quota[0] && partOf(this.quota[0]) === part ? this.reading : undefined;
-      const findings = {
+      const learned = {
         reading: reading && this.toReport(reading, now),
         note: part === CALLS ? this.note : undefined,
       };
-      const report = { key, holder, root, rules, pauseMs, leaves, ...findings, ...account.news(now, rules.length > 0) };
+      const report = { key, holder, root, rules, pauseMs, leaves, ...learned, ...account.news(now, rules.length > 0) };
       return { mirror: this, part, report, pause, loss, reading, wasAsked: false, granted: 0 };
     });
   }

@@ -34,7 +34,7 @@ export class RedisBackend implements Backend {
     });
     // Upstash's client parses JSON by itself.
     const reply: unknown =
-      isObject(answer) && 'verdicts' in answer ? answer : /^\{/.test(String(answer)) && JSON.parse(String(answer));
+      isObject(answer) && 'decisions' in answer ? answer : /^\{/.test(String(answer)) && JSON.parse(String(answer));
     if (!reply) throw new StoreError(`${this.name} needs a client whose commands return promises of their replies`);
     return reply as StoreReply;
   }

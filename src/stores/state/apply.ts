@@ -26,7 +26,7 @@ export function applyRequest(
     if (!passed) tallies.set(report.key, state);
     return passed ?? openBook(state, report, request, now);
   });
-  const verdicts = decide(books, request.asks, now);
+  const decisions = decide(books, request.asks, now);
 
   let expires = Math.max(stored?.expires ?? 0, Math.ceil(now) + HEADER_MS);
   for (const book of books.filter(({ isPassedBy }) => !isPassedBy)) {
@@ -43,6 +43,6 @@ export function applyRequest(
   }));
   return [
     { ...header, tallies: Object.fromEntries(tallies) },
-    { now, header, verdicts, tallies: views },
+    { now, header, decisions, tallies: views },
   ];
 }

@@ -1,4 +1,4 @@
-import type { Ask, Verdict } from '../protocol.js';
+import type { Ask, Decision } from '../protocol.js';
 import { admits, denial, mayFreeEarly, take } from './turns.js';
 import type { Book } from './types.js';
 
@@ -6,7 +6,7 @@ import type { Book } from './types.js';
 export const FIRST_RECHECK_MS = 500;
 
 /** Grants each ask as far as all its tallies allow, in order: a gate that holds one ask holds the later ones. */
-export function decide(books: readonly Book[], asks: readonly Ask[], now: number): Verdict[] {
+export function decide(books: readonly Book[], asks: readonly Ask[], now: number): Decision[] {
   for (const { charges } of asks) {
     for (const [index] of charges) if (!books[index]!.askAgain) delete books[index]!.me.ticket;
   }
@@ -28,9 +28,9 @@ export function decide(books: readonly Book[], asks: readonly Ask[], now: number
 
     // Having had its turn, it goes to the back of the line.
     const since = granted > 0 ? now : (ask.since ?? now);
-    const verdict = refuse(charges, ask.count - granted, since);
-    heldGates.add(books[verdict.blocker]!.report.holder);
-    return { granted, ...verdict };
+    const decision = refuse(charges, ask.count - granted, since);
+    heldGates.add(books[decision.blocker]!.report.holder);
+    return { granted, ...decision };
   });
 }
 
@@ -41,7 +41,7 @@ interface Charge {
 }
 
 /** Puts the throttle in line. As in memory, a call that its scope holds does not yet wait at the root. */
-function refuse(charges: readonly Charge[], count: number, since: number): Required<Omit<Verdict, 'granted'>> {
+function refuse(charges: readonly Charge[], count: number, since: number): Required<Omit<Decision, 'granted'>> {
   const { now, request } = charges[0]!.book;
   for (const { book } of charges) book.since = since;
   const denials = charges.map((charge) => ({ ...charge, held: denial(charge.book, charge.amount) }));

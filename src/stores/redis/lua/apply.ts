@@ -95,7 +95,7 @@ local books = map(request.reports, function(report, index)
   local receipt = read(KEYS[2 * index + 1])
   return openBook(tallies[report.key], report, receipt and now < receipt.expires and receipt or nil)
 end)
-local verdicts = decide(books, request.asks)
+local decisions = decide(books, request.asks)
 
 header.writes, header.expires = header.writes + 1, max(header.expires, ceil(now) + HEADER_MS)
 local texts = map(books, function(book)
@@ -104,7 +104,7 @@ local texts = map(books, function(book)
   header.expires = max(header.expires, book.state.expires)
   return encodeTally(book.state, stored[book.state])
 end)
-local reply = cjson.encode({ now = now, header = header, verdicts = verdicts, tallies = map(books, function(book)
+local reply = cjson.encode({ now = now, header = header, decisions = decisions, tallies = map(books, function(book)
   local used = book.askAgain and {} or map(book.checks, function(check) return check.used end)
   local state = book.state
   local note = state.note and now < state.note.expires and state.note.text or nil

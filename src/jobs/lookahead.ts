@@ -5,7 +5,7 @@ const LOOKAHEAD = 8;
 const FIRST_WINDOW = 128;
 const WIDEST_WINDOW = 1000;
 
-export interface PaceHost {
+export interface LookaheadHost {
   /** A window of the user's choice, which never changes. */
   readonly concurrency: number | undefined;
   /** How many results have left the pipeline. */
@@ -15,7 +15,7 @@ export interface PaceHost {
 }
 
 /** Decides how far ahead one stage works: little at first, and more only when that is what holds the job back. */
-export class Pace {
+export class Lookahead {
   /** Calls and reads under way. */
   active = 0;
   /** The stage's calls that are still in a queue. */
@@ -29,7 +29,7 @@ export class Pace {
   /** Calls held by one scope or route then say nothing of whether the next input's call could start. */
   private usesSeveralLanes = false;
 
-  constructor(private readonly host: PaceHost) {}
+  constructor(private readonly host: LookaheadHost) {}
 
   /** Whether a stage that holds that many untaken `results` should get more. */
   wantsMore(results: number): boolean {

@@ -5,7 +5,7 @@ import type { Limit } from '../../limit/limit.js';
 import { type Mirrors, sharedScopes } from './mirrors.js';
 
 /** Carries what the handler learns to the store, and the notes of other handlers back. */
-export class Findings implements Sharing {
+export class LearningLink implements Sharing {
   readonly Notes = Notes;
   readonly SharedQuota = SharedQuota;
   private hear: Parameters<Sharing['listen']>[0] | undefined;
