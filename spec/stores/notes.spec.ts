@@ -123,6 +123,17 @@ test('forget() frees the calls that wait for a quota from a note', async () => {
   expect(times).toEqual([0, 1000]);
 });
 
+test("forget() is not undone by the handler's own note", async () => {
+  const { handler, inTurn, world, times } = scripted((index) => index === 0 && SPENT);
+  const api = handler();
+  await inTurn(api, '/a');
+  const waiting = api.get('/a');
+  await world.clock.advance(900);
+  api.forget();
+  await world.settle(waiting);
+  expect(times).toEqual([0, 1000]);
+});
+
 test('an API that reports no quota leaves no note', async () => {
   const { handler, inTurn, notes, times } = scripted(() => false);
   await inTurn(handler(), '/a', '/b');

@@ -140,6 +140,10 @@ export class Gate implements Scope {
     );
   }
 
+  forgotten(): void {
+    for (const guard of this.guards) guard.forgotten?.();
+  }
+
   lastStartAt(from: number, times: Omit<Workload, 'size'>): number {
     return Math.max(...[...this.tallies.values()].map((tally) => tally.forecast(from, times)));
   }

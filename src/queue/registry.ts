@@ -66,7 +66,10 @@ export class Registry<W extends Waiter<W>> {
       // A late response can still put a hold on a gate that has gone idle.
       entry.forgetAt = entry.gate.idleAt();
       if (entry.forgetAt > now) this.idle.add(entry);
-      else this.entries.delete(entry.gate.key);
+      else {
+        this.entries.delete(entry.gate.key);
+        entry.gate.forgotten();
+      }
     }
   }
 

@@ -75,6 +75,8 @@ export interface Guard {
   awaited?(now: number): void;
   /** From when the scope may be forgotten. */
   idleAt?(): number;
+  /** It has been. */
+  forgotten?(): void;
   /** When the last call that waits at the scope is expected to pass. */
   forecast?(now: number, times: Omit<Workload, 'size'>): number;
   uses?(now: number): LimitUse[];

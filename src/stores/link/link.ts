@@ -13,6 +13,7 @@ import { Mirrors, sharedScopes } from './mirrors.js';
 import { type SentRequest, Channel, type Speaker } from './channel.js';
 import { Exchange } from './exchange.js';
 import { LearningLink } from './learning-link.js';
+import { NO_OUTAGE, type Outage } from './outage.js';
 import { Reservations } from './reservations.js';
 
 /** A grant is good for this long at least, and longer if the store is slow. The store counts on that. */
@@ -41,7 +42,6 @@ export class Link implements StoreLink, Speaker {
   private grantMs = SHORTEST_GRANT_MS;
   /** When the leases of running calls are next renewed. */
   private renewAt = Infinity;
-  private lastOverdueAt = -Infinity;
 
   constructor(
     private readonly host: StoreHost,
@@ -143,16 +143,13 @@ export class Link implements StoreLink, Speaker {
   overdue(cause: string | undefined, now: number): void {
     const { mirrors, host, settings } = this;
     this.endFlushes();
-    this.lastOverdueAt = now;
     const message = `${this.backend.name} has not answered for ${settings.timeout} ms${cause ? `: ${cause}` : ''}`;
-    if (settings.fallbackShare === undefined) {
-      this.failWaiting(new StoreError(message), now - settings.timeout);
-    } else if (!mirrors.isAlone) {
-      mirrors.isAlone = true;
-      mirrors.shareUntil = Infinity;
-      host.fellBack(message);
-      host.update(host.scopes(), () => this.reserved.putBackAll());
-    }
+    if (settings.fallbackShare === undefined) return this.failWaiting(new StoreError(message), now - settings.timeout);
+    const wasAlone = mirrors.isAlone;
+    mirrors.goAlone(now);
+    if (wasAlone) return;
+    host.fellBack(message);
+    host.update(host.scopes(), () => this.reserved.putBackAll());
   }
 
   faltered(): void {
@@ -161,7 +158,7 @@ export class Link implements StoreLink, Speaker {
 
   failedForGood(error: StoreError): void {
     this.endFlushes();
-    this.rejoin(-Infinity);
+    this.rejoin(NO_OUTAGE);
     this.failWaiting(error, Infinity);
   }
 
@@ -179,9 +176,10 @@ export class Link implements StoreLink, Speaker {
 
   private receive(call: Reservation): void {
     const { mirrors } = this;
+    const { outage } = mirrors;
     const now = this.host.clock.now();
     // An outage that was last seen long ago, before an idle spell, may well be over.
-    if (mirrors.isAlone && now > this.lastOverdueAt + this.settings.timeout + REJOIN_MS) this.rejoin(-Infinity);
+    if (outage.state === 'alone' && now > outage.overdueAt + this.settings.timeout + REJOIN_MS) this.rejoin(NO_OUTAGE);
     this.channel.wake();
     const scopes = sharedScopes(call.slot);
     if (!mirrors.isAlone && scopes.length > 0) return this.reserved.add(call);
@@ -215,7 +213,7 @@ export class Link implements StoreLink, Speaker {
       if (run.isPending) this.start(run, time);
       else mirrors.touch(run.slot);
     }
-    if (mirrors.isAlone) this.rejoin(now + REJOIN_MS);
+    if (mirrors.isAlone) this.rejoin({ state: 'rejoining', until: now + REJOIN_MS });
     reserved.answered(granted.length, grants.length);
     if (mirrors.unsent.size === 0) this.endFlushes();
     if (host.isIdle) this.idle();
@@ -231,11 +229,10 @@ export class Link implements StoreLink, Speaker {
     this.output.next(run);
   }
 
-  private rejoin(shareUntil: number): void {
+  private rejoin(outage: Outage): void {
     const { mirrors, host } = this;
     const wasAlone = mirrors.isAlone;
-    mirrors.isAlone = false;
-    mirrors.shareUntil = shareUntil;
+    mirrors.outage = outage;
     if (wasAlone) host.fellBack(undefined);
     host.update(host.scopes());
   }

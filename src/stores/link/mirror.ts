@@ -6,6 +6,7 @@ import { escapeKey } from '../escape.js';
 import type { QuotaReading, Report, Rule, TallyView } from '../protocol.js';
 import { Account } from './account.js';
 import type { StoreSettings } from '../options.js';
+import { type Outage, shareEndsAt } from './outage.js';
 import { type Loss, rampOf, restoring, rulesOf } from './rules.js';
 import { Share } from './share.js';
 
@@ -47,7 +48,7 @@ export interface MirrorContext {
   readonly clockOffset: number;
   readonly loss: Loss | undefined;
   readonly isAlone: boolean;
-  readonly shareUntil: number;
+  readonly outage: Outage;
   isPending(mirror: Mirror): boolean;
   leftLine(mirror: Mirror): void;
 }
@@ -55,7 +56,7 @@ export interface MirrorContext {
 /** One scope as the store has it: what this throttle has yet to report of it, and what the store last answered. */
 export class Mirror implements Guard {
   readonly reason = 'store';
-  /** This throttle's part of the limits. Set only while the `fallbackShare` applies. */
+  /** This throttle's part of the limits. Made when the `fallbackShare` first applies. */
   share: Share | undefined;
   /** Limits that only the store counts, which stand for a quota that the server reports. */
   quota: readonly Limit[] = [];
@@ -132,8 +133,8 @@ export class Mirror implements Guard {
   }
 
   readyAt(amounts: Amounts, now: number): number {
-    const { isAlone, shareUntil } = this.mirrors;
-    if (now >= shareUntil) this.share = undefined;
+    const { isAlone, outage } = this.mirrors;
+    const shareUntil = shareEndsAt(outage);
     const shareAt = now < shareUntil ? Math.min(this.ownShare().readyAt(amounts, now), shareUntil) : -Infinity;
     return !isAlone && this.denial && this.holds(this.denial, amounts) ? Math.max(shareAt, this.denial.askAt) : shareAt;
   }
@@ -144,11 +145,16 @@ export class Mirror implements Guard {
 
   idleAt(): number {
     const { mirrors, denial } = this;
-    const now = mirrors.host.clock.now();
-    if (mirrors.isPending(this)) return now + KEEP_MS;
-    // A scope may be forgotten now, and its successor must not be reported together with it.
-    if (!denial || denial.askAt <= now) mirrors.leftLine(this);
-    return denial?.askAt ?? -Infinity;
+    return mirrors.isPending(this) ? mirrors.host.clock.now() + KEEP_MS : (denial?.askAt ?? -Infinity);
+  }
+
+  /** A later call makes a new scope with the same key, and one request must not report a key twice. */
+  forgotten(): void {
+    this.mirrors.leftLine(this);
+  }
+
+  dropShare(): void {
+    this.share = undefined;
   }
 
   /** As if others stopped: their future calls cannot be known. */
@@ -198,6 +204,8 @@ export class Mirror implements Guard {
     if (this.note === sent.report.note) this.note = undefined;
     if (this.reading === sent.reading) this.reading = undefined;
     if (sent.part === CALLS) this.latestNote = note;
+    // Or the handler would learn again from its own note what `forget()` has dropped.
+    if (note !== undefined && note === sent.report.note?.[0]) this.takenNote = note;
     // A reading may have shown that the server has room again, which is then worth asking for.
     if (sent.reading && sent.report.rules.every(({ capacity }, index) => used[index]! < capacity) && !sent.wasAsked)
       this.reconsider();

@@ -3,6 +3,7 @@ import type { StoreHost, Scope, SlotView } from '../../engine/index.js';
 import type { StoreSettings } from '../options.js';
 import type { Header, StoreReply } from '../protocol.js';
 import { Mirror, type MirrorContext } from './mirror.js';
+import { NO_OUTAGE, shareEndsAt } from './outage.js';
 import type { Loss } from './rules.js';
 
 export function sharedScopes({ scopes }: SlotView): Scope[] {
@@ -38,10 +39,7 @@ export class Mirrors implements MirrorContext {
   clockOffset: number;
   /** The latest loss of data that was noticed. */
   loss: Loss | undefined;
-  /** Whether calls start without the store. */
-  isAlone = false;
-  /** Until when the `fallbackShare` applies. */
-  shareUntil = -Infinity;
+  outage = NO_OUTAGE;
   private readonly byScope = new WeakMap<Scope, Mirror>();
   /** One for each slot from its start on. */
   private readonly entries = new WeakMap<SlotView, Entry>();
@@ -56,6 +54,17 @@ export class Mirrors implements MirrorContext {
     readonly settings: StoreSettings,
   ) {
     this.clockOffset = host.clock.epochOffset();
+  }
+
+  /** Whether calls start without the store. */
+  get isAlone(): boolean {
+    return this.outage.state === 'alone';
+  }
+
+  /** A new outage starts each share afresh, from the use that the store last told. */
+  goAlone(now: number): void {
+    if (now >= shareEndsAt(this.outage)) for (const scope of this.host.scopes()) this.byScope.get(scope)?.dropShare();
+    this.outage = { state: 'alone', overdueAt: now };
   }
 
   knows(scope: Scope): boolean {
