@@ -23,6 +23,9 @@ jest.mock('../../src', () => {
   return { ...light, Throttle };
 });
 
-describe.each(['control', 'defer', 'limits', 'order', 'properties', 'rate-limit', 'throttle'])('%s', (name) => {
-  jest.requireActual(`../throttle/${name}.spec`);
-});
+describe.each(['control', 'defer', 'limits', 'order', 'properties', 'rate-limit', 'replace', 'throttle'])(
+  '%s',
+  (name) => {
+    jest.requireActual(`../throttle/${name}.spec`);
+  },
+);

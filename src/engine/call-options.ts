@@ -22,9 +22,28 @@ export interface CallOptions {
   timeout?: number;
   /** Names the call in events. */
   label?: string;
+  /**
+   * Cancels the waiting call that has this key, and takes its place in the line. A running call is left alone.
+   *
+   * @example
+   * ```ts
+   * input.oninput = () => api.get('/search', { query: { q: input.value }, replace: 'search' });
+   * ```
+   */
+  replace?: string | number;
 }
 
-export const CALL_OPTIONS = ['signal', 'priority', 'cost', 'scope', 'maxWait', 'failFast', 'timeout', 'label'] as const;
+export const CALL_OPTIONS = [
+  'signal',
+  'priority',
+  'cost',
+  'scope',
+  'maxWait',
+  'failFast',
+  'timeout',
+  'label',
+  'replace',
+] as const;
 
 /** Checked options. Calls without any share one object. */
 export interface CallSettings {
@@ -38,6 +57,7 @@ export interface CallSettings {
   readonly failFast: boolean;
   readonly timeout: number;
   readonly label: string | undefined;
+  readonly replace: string | undefined;
 }
 
 export const DEFAULT_SETTINGS: CallSettings = {
@@ -50,6 +70,7 @@ export const DEFAULT_SETTINGS: CallSettings = {
   failFast: false,
   timeout: Infinity,
   label: undefined,
+  replace: undefined,
 };
 
 /** `known` and `elsewhere` are as for `checkKeys`. */
@@ -60,7 +81,7 @@ export function toSettings(
 ): CallSettings {
   if (options === undefined) return DEFAULT_SETTINGS;
   checkKeys("the call's options", options, known, elsewhere);
-  const { signal, priority = 0, cost = 1, scope, maxWait = Infinity, timeout = Infinity, label } = options;
+  const { signal, priority = 0, cost = 1, scope, maxWait = Infinity, timeout = Infinity, label, replace } = options;
   if (signal != null && typeof signal.addEventListener !== 'function')
     throw invalid('signal', 'an AbortSignal', signal);
   if (label !== undefined && typeof label !== 'string') throw invalid('label', 'a string', label);
@@ -75,6 +96,7 @@ export function toSettings(
     failFast: checkFlag('failFast', options.failFast),
     timeout: checkDuration('timeout', timeout),
     label,
+    replace: replace === undefined ? replace : toKey('replace', 'a string or a number', replace),
   };
 }
 
@@ -83,6 +105,15 @@ export function toScopeKeys(scope: NonNullable<CallOptions['scope']>): string[] 
 }
 
 export function toScopeKey(key: string | number): string {
-  if (typeof key !== 'string' && !Number.isFinite(key)) throw invalid('scope', 'a string, a number or a list', key);
+  return toKey('scope', 'a string, a number or a list', key);
+}
+
+function toKey(option: string, accepted: string, key: string | number): string {
+  if (typeof key !== 'string' && !Number.isFinite(key)) throw invalid(option, accepted, key);
   return String(key);
+}
+
+/** The options for all but the first request of a call that makes several. By then it is running, and replaces nothing. */
+export function forLaterRequests<Options extends CallOptions>(options: Options | undefined): Options {
+  return { ...options, replace: undefined } as Options;
 }

@@ -22,6 +22,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   readonly future: Future<unknown> = new Future(this);
   phase: Phase<TaskRun<Call>> = NEW;
   waitingSince = 0;
+  place: number;
   private context: AsyncContext | undefined;
   /** The end of `maxWait` or of `timeout`, whichever applies. */
   private deadline: Alarm | undefined;
@@ -33,6 +34,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     public settings: CallSettings,
     public lane: Lane<Call>,
   ) {
+    this.place = id;
     lane.enter(this);
     if (settings.signal) follow(settings.signal, this.future);
   }
@@ -75,7 +77,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     return this.phase.name === 'backoff' ? this.phase.alarm.at : undefined;
   }
 
-  /** Joins the queue, at the place that its `id` gives it. A delay of `Infinity` lasts until `lineUp()`. */
+  /** Joins the queue, at its `place`. A delay of `Infinity` lasts until `lineUp()`. */
   enqueue(delayMs: number): void {
     const now = (this.waitingSince = this.core.clock.now());
     this.watchMaxWait();
@@ -107,6 +109,10 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     this.rearrange(() => (this.settings = { ...this.settings, priority }));
     if (this.phase === QUEUED) this.core.news.submitted$.next();
     return true;
+  }
+
+  takePlace(place: number): void {
+    this.rearrange(() => (this.place = place));
   }
 
   moveToLane(lane: Lane<Call>): void {

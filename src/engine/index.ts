@@ -4,6 +4,7 @@ export {
   CALL_OPTIONS,
   type CallOptions,
   type CallSettings,
+  forLaterRequests,
   toScopeKey,
   toScopeKeys,
   toSettings,

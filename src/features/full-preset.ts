@@ -14,6 +14,7 @@ import { Fairness } from './fairness.js';
 import { checkFlag } from '../support/checks.js';
 import { Clock } from '../support/clock.js';
 import { Backpressure } from './backpressure.js';
+import { Replacement } from './replacement.js';
 import { storeHostOf } from './store-host.js';
 
 /** An engine with all features, and the ways to watch it. */
@@ -22,6 +23,8 @@ export interface FullEngine {
   readonly release$: Observable<Release>;
   readonly events$: Observable<ThrottleEvent>;
   stats(): Stats;
+  /** Cancels the waiting call with that `replace` key, for a later call that needs no place in the line. */
+  cancelReplaced(key: string): void;
 }
 
 /**
@@ -38,6 +41,7 @@ export function createFullEngine(
   checkFullOptions(options);
   const clock = new Clock(options.scheduler);
   const monitor = new Monitor(clock, options.thresholds);
+  const replacement = new Replacement();
   const engine = new SteerableEngine({
     clock,
     limits,
@@ -48,10 +52,17 @@ export function createFullEngine(
       ownFeature?.(core.engine as Engine),
       monitor,
       new FailFast(),
+      replacement,
       maxQueued === undefined ? undefined : new FullOverflow(core, maxQueued),
       new Backpressure(),
     ],
     connectStore: (core) => store?.connect(storeHostOf(core, core.engine as Engine)),
   });
-  return { engine, release$: monitor.release$, events$: monitor.events$, stats: () => takeStats(engine.core, monitor) };
+  return {
+    engine,
+    release$: monitor.release$,
+    events$: monitor.events$,
+    stats: () => takeStats(engine.core, monitor),
+    cancelReplaced: (key) => replacement.keepLatest(key, false),
+  };
 }

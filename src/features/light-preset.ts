@@ -5,6 +5,7 @@ import type { Limit } from '../limit/limit.js';
 import { Clock } from '../support/clock.js';
 import { Backpressure } from './backpressure.js';
 import { Overflow } from './overflow.js';
+import { Replacement } from './replacement.js';
 
 /** Turns the options of the light entry point into features. */
 export function createLightEngine(
@@ -16,6 +17,10 @@ export function createLightEngine(
     limits,
     scopes,
     maxTransit,
-    features: (core) => [maxQueued === undefined ? undefined : new Overflow(core, maxQueued), new Backpressure()],
+    features: (core) => [
+      new Replacement(),
+      maxQueued === undefined ? undefined : new Overflow(core, maxQueued),
+      new Backpressure(),
+    ],
   });
 }

@@ -56,7 +56,9 @@ export class RequestPath {
     const credentials = (this.#credentials = credentialsOf(auth, { engine, base, headers, transport, timeout, retry }));
     const breaker = circuitBreaker ? new Breaker(optionsOf(circuitBreaker), engine, credentials) : undefined;
     const generationOf = (request: HttpRequest): string => credentials?.generation(request) ?? '';
-    this.cache = cache ? new Cache(optionsOf(cache), engine, base, generationOf) : undefined;
+    this.cache = cache
+      ? new Cache(optionsOf(cache), engine, base, generationOf, this.fullEngine.cancelReplaced)
+      : undefined;
 
     const maxBytes = checkBound('maxBodyBytes', options.maxBodyBytes ?? 32 * 2 ** 20, 0);
     const stages = {

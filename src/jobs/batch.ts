@@ -12,7 +12,7 @@ import {
 } from '../engine/index.js';
 
 /** Options of `throttle.batch()`. The call options apply to each bulk call. */
-export interface BatchOptions extends CallOptions {
+export interface BatchOptions extends Omit<CallOptions, 'replace'> {
   /** The most keys in one bulk call. No bound by default. */
   maxSize?: number;
 }
@@ -37,7 +37,7 @@ export function batchOnThrottle<Key, Value>(
   options: BatchOptions = {},
 ): (key: Key) => Future<Value> {
   checkFunction('loadMany', loadMany);
-  const settings = toSettings(options, [...CALL_OPTIONS, 'maxSize']);
+  const settings = toSettings(options, [...CALL_OPTIONS.filter((name) => name !== 'replace'), 'maxSize']);
   return batcher<Key, Value>(engine, options, ({ hold, seal }) => {
     const task = (context: TaskContext): unknown => loadMany(seal(), context);
     const call = engine.submit(task, settings, { isDeferred: true });

@@ -217,12 +217,12 @@ export class Dispatcher<W extends Waiter<W>> {
       if (old.places.length > 0) this.placeAt(old, []);
     }
     if (!head) return void this.turns.set(lane, undefined);
-    const { id, priority } = head;
+    const { place, priority } = head;
     const party = this.order.partyOf?.(head);
     const reservationMs = FIRST_RESERVATION_MS / 2;
     // prettier-ignore
     const turn = {
-      lane, head, id, priority, party, heapIndex: -1, wakeAt: Infinity, places: [], parkedAfter: 0, blocker: undefined,
+      lane, head, place, priority, party, heapIndex: -1, wakeAt: Infinity, places: [], parkedAfter: 0, blocker: undefined,
       reservesUntil: -Infinity, reservationMs,
     };
     this.turns.set(lane, turn);

@@ -6,8 +6,8 @@ import type { Gate } from './gate.js';
 
 export interface Rank {
   readonly priority: number;
-  /** Grows with each submission. */
-  readonly id: number;
+  /** Grows with each submission, unless a call takes over that of another. */
+  readonly place: number;
 }
 
 /** All that the queue knows of a call. It carries its own links, to keep a long queue small. */
@@ -25,7 +25,7 @@ export interface Charge {
 
 /** The order of the whole queue: by priority, then as submitted. */
 export function goesBefore(a: Rank, b: Rank): boolean {
-  return a.priority === b.priority ? a.id < b.id : a.priority > b.priority;
+  return a.priority === b.priority ? a.place < b.place : a.priority > b.priority;
 }
 
 export function chargesAt(gates: readonly Gate[], amounts: Amounts): Charge[] {

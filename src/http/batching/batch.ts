@@ -11,7 +11,7 @@ const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 /** Options of `api.batch()`. The request options apply to each bulk request. */
 export interface HttpBatchOptions<Key, Value, Body = unknown> extends Omit<
   RequestOptions,
-  'query' | 'json' | 'body' | 'cache'
+  'query' | 'json' | 'body' | 'cache' | 'replace'
 > {
   /** Says how the keys are sent. It is called once for each batch, when its slot fires. */
   request: (keys: Key[]) => Pick<RequestOptions, 'query' | 'json' | 'body'>;
@@ -31,7 +31,7 @@ export function batchRequests<Key, Value, Body>(
   target: string | URL,
   options: HttpBatchOptions<Key, Value, Body>,
 ): (key: Key) => Future<Value> {
-  const shared = REQUEST_OPTIONS.filter((name) => !CONTENT.includes(name) && name !== 'cache');
+  const shared = REQUEST_OPTIONS.filter((name) => ![...CONTENT, 'cache', 'replace'].includes(name));
   checkKeys("the batch's options", options, ['request', 'values', 'maxSize', 'method', ...shared]);
   const { request, values = (body: Body): unknown => body, maxSize: _, method: given = 'POST', ...rest } = options;
   const method = String(given).toUpperCase();

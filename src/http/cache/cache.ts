@@ -48,12 +48,16 @@ export class Cache {
   private readonly ttl: number | undefined;
   private readonly ttls: [Matcher, number | false][];
 
-  /** @param generation - Tells one token from the next. */
+  /**
+   * @param generation - Tells one token from the next.
+   * @param cancelReplaced - Cancels the waiting call that has a `replace` key.
+   */
   constructor(
     options: CacheOptions,
     private readonly engine: Engine,
     private readonly base: Base | undefined,
     private readonly generation: (request: HttpRequest) => string,
+    private readonly cancelReplaced: (key: string) => void,
   ) {
     checkKeys('cache', options, ['ttl', 'maxEntries', 'maxBytes', 'routes']);
     const { routes = {} } = options;
@@ -80,6 +84,7 @@ export class Cache {
     const kept = this.entries.get(key);
     const entry = kept?.generation === this.generation(request) ? kept : undefined;
     const isHit = entry && isFresh(entry, request, engine.clock.realNow());
+    if (isHit && settings.replace !== undefined) this.cancelReplaced(settings.replace);
     const {
       landing,
       failure,
@@ -176,7 +181,7 @@ export class Cache {
     const flightKey = flightKeyOf(request, key);
     const known = flights.get(flightKey);
     const madeAt = clock.now();
-    if (known && !known.landing.isDone()) {
+    if (known && !known.landing.isDone() && settings.replace === undefined) {
       if (madeAt - known.madeAt <= settings.maxWait * WAIT_LOST || this.started.has(known.landing)) return known;
     }
 
@@ -219,10 +224,10 @@ function landed(entry: Entry): Omit<Flight, 'madeAt' | 'leader'> & Partial<Fligh
   return { landing: fulfilledFuture<Landing>(entry), failure: () => undefined };
 }
 
-/** One caller's impatience or low priority must not become another's. */
+/** One caller's impatience, low priority or being replaced must not become another's. */
 function flightKeyOf({ parse, settings, retry }: HttpRequest, key: string): string {
-  const { priority, maxWait, failFast, timeout } = settings;
-  return [key, parse, priority, maxWait, failFast, timeout, retry.attempts].join();
+  const { priority, maxWait, failFast, timeout, replace } = settings;
+  return [key, parse, priority, maxWait, failFast, timeout, retry.attempts, replace !== undefined].join();
 }
 
 function replyOf(request: HttpRequest, landing: Landing): Reply {

@@ -1,3 +1,4 @@
+import { forLaterRequests } from '../../engine/index.js';
 import type { Future } from '../../future/future.js';
 import { checkKeys, checkWhole, invalid, isObject } from '../../support/checks.js';
 import type { Results } from '../../jobs/results.js';
@@ -42,6 +43,7 @@ class Paging<T> {
   private readonly isInBody: boolean;
   private readonly finder: ItemFinder;
   private readonly repeats = new Repeats();
+  private pagesAsked = 0;
 
   constructor(
     private readonly path: RequestPath,
@@ -170,8 +172,9 @@ class Paging<T> {
   }
 
   private fetch(url: URL, call: RequestOptions, read: (reply: Reply) => Page<T>, hasLeft = false): Future<Page<T>> {
+    const options = this.pagesAsked++ === 0 ? call : forLaterRequests(call);
     return this.path.call((builder) => {
-      const request = { ...builder.parsed(this.method, url, call), finish: read };
+      const request = { ...builder.parsed(this.method, url, options), finish: read };
       return hasLeft ? untrusted(request) : request;
     }, call);
   }

@@ -100,6 +100,8 @@ function isOurs(key: string, value: unknown): boolean {
       );
     case 'scope':
       return typeof value === 'string' || typeof value === 'number' || Array.isArray(value);
+    case 'replace':
+      return typeof value === 'string' || typeof value === 'number';
     case 'label':
       return typeof value === 'string';
     case 'auth':

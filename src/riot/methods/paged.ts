@@ -1,3 +1,4 @@
+import { forLaterRequests } from '../../engine/index.js';
 import type { Future } from '../../future/future.js';
 import { type Page, itemsOfPages } from '../../http/paging/pages.js';
 import { checkWhole } from '../../support/checks.js';
@@ -37,7 +38,11 @@ export function pagedMethods(client: RiotClient): PagedMethods {
           if (next === undefined) return { items };
           return { items, next: () => load(next, new Set(page.map(keyOf)), items.length === 0) };
         };
-        return { values, options: { ...options, ...queryAt(position) }, map };
+        return {
+          values,
+          options: { ...(at === undefined ? options : forLaterRequests(options)), ...queryAt(position) },
+          map,
+        };
       });
     return itemsOfPages(() => load(undefined, new Set(), false));
   }

@@ -1,3 +1,4 @@
+import { forLaterRequests } from '../../engine/index.js';
 import { ClosedError } from '../../future/errors.js';
 import type { Future } from '../../future/future.js';
 import { HttpError } from '../../http/errors.js';
@@ -49,7 +50,7 @@ export function shortMethods(client: RiotClient): ShortMethods<'future'> {
         if (players.length === 0 && path.engine.isClosed) throw new ClosedError();
         const results: Future<T>[] = [];
         for (const player of players as string[]) {
-          const result = step(one(player, options));
+          const result = step(one(player, results.length === 0 ? options : forLaterRequests(options)));
           results.push(result);
           // One that is refused outright fails them all, so the rest need no slots.
           if (result.isDone()) await result;
@@ -67,7 +68,7 @@ export function shortMethods(client: RiotClient): ShortMethods<'future'> {
       const { route, shard } = options ?? {};
       const home = (typeof route === 'string' && findShard(route)) || shard;
       const puuid = await step(getSummonerId(player, { ...options, route: undefined, shard: home }));
-      return step(summonerOf(puuid, options));
+      return step(summonerOf(puuid, forLaterRequests(options)));
     });
   };
   const getRankedStats = lookUp<Riot.LeagueV4.LeagueEntryDTO[]>(
@@ -96,7 +97,7 @@ export function shortMethods(client: RiotClient): ShortMethods<'future'> {
     getMatch,
     getRecentGames: (puuid, options = {}) =>
       sequences.run(async (step) => {
-        const { start, count = 10, queue, type, startTime, endTime, ...call } = options;
+        const { start, count = 10, queue, type, startTime, endTime, ...call } = forLaterRequests(options);
         const ids = await step(getMatchHistory(puuid, { ...options, count } as Options));
         let lastForbidden = -1;
         const matchAt = (id: string, index: number): Promise<Riot.MatchV5.MatchDto[]> =>
@@ -111,7 +112,8 @@ export function shortMethods(client: RiotClient): ShortMethods<'future'> {
         const matches = await Promise.all(ids.map(matchAt));
         // A restricted mode and a key that has just expired give the same 403. Only a later success tells them apart.
         const isKeyAlive = lastForbidden < 0 || (!path.cache && matches.slice(lastForbidden).flat().length > 0);
-        if (!isKeyAlive) await step(getMatchHistory(puuid, { ...options, count, cache: false } as Options));
+        if (!isKeyAlive)
+          await step(getMatchHistory(puuid, { ...forLaterRequests(options), count, cache: false } as Options));
         return matches.flat();
       }),
     getCurrentGame: (puuid, options) =>
