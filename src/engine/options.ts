@@ -24,6 +24,14 @@ export interface ThrottleOptions {
   /** How many calls may wait. One more that cannot start at once rejects with `QueueFullError`. No bound by default. */
   maxQueued?: number;
   /**
+   * Which call rejects when `maxQueued` is passed. A call that has been sent before is never dropped.
+   *
+   * - `reject`, the default: the newcomer.
+   * - `drop-lowest`: the newest waiting call of the lowest priority, if the newcomer's is higher.
+   * - `drop-oldest`: the oldest waiting call of the lowest priority, unless the newcomer's is lower.
+   */
+  overflow?: 'reject' | 'drop-lowest' | 'drop-oldest';
+  /**
    * The longest that a request takes to reach the server, in milliseconds. A slot is stamped at the response or this
    * long after the start, whichever is first, and frees one window later. The default is 1,000 for the HTTP and Riot
    * handlers, which then stamp a success earlier by the part of its round trip that does not vary. For a `Throttle` it
@@ -47,12 +55,15 @@ export const THROTTLE_OPTIONS = [
   'scopes',
   'fair',
   'maxQueued',
+  'overflow',
   'maxTransit',
   'retry',
   'scheduler',
   'store',
   'thresholds',
 ] as const;
+
+const OVERFLOWS = ['reject', 'drop-lowest', 'drop-oldest'] as const;
 
 /** What the constructors take: limits, with or without options before them. */
 export type OptionsAndLimits<Options> = [...limits: Limit[]] | [options: Options | undefined, ...limits: Limit[]];
@@ -86,7 +97,10 @@ export function checkOptions({ scopes, maxQueued, maxTransit, scheduler }: Throt
 }
 
 /** The options that the light entry point lacks. */
-export function checkFullOptions({ store, thresholds }: ThrottleOptions): void {
+export function checkFullOptions({ store, thresholds, overflow, maxQueued }: ThrottleOptions): void {
+  toOverflow(overflow);
+  if (overflow !== undefined && maxQueued === undefined)
+    throw new TypeError('overflow says what happens when maxQueued calls wait, so maxQueued must be given');
   if (store !== undefined && typeof store?.connect !== 'function') {
     throw invalid('store', 'the result of redisStore(), fileStore() or tabStore()', store);
   }
@@ -96,6 +110,13 @@ export function checkFullOptions({ store, thresholds }: ThrottleOptions): void {
       if (!(share > 0 && share <= 1)) throw invalid('Each of thresholds', 'above 0 and at most 1', share);
     }
   }
+}
+
+export function toOverflow(given: ThrottleOptions['overflow'] = 'reject'): NonNullable<ThrottleOptions['overflow']> {
+  const letters = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, '');
+  const policy = OVERFLOWS.find((name) => typeof given === 'string' && letters(name) === letters(given));
+  if (!policy) throw invalid('overflow', `one of ${OVERFLOWS.join(', ')}`, given);
+  return policy;
 }
 
 export function lookUpScope(scopes: ThrottleOptions['scopes'] = {}, key: string): readonly Limit[] | undefined {

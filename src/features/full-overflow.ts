@@ -19,7 +19,12 @@ export class FullOverflow extends Overflow {
     // While the store has room to spare, a call that was not reserved is held by a limit, whatever the store says.
     const mayFit = isReserved || this.core.link?.hasRoom === false || waiting - reserved <= this.maxQueued;
     if (reserved > 0 && mayFit) this.undecided.push(call);
-    else super.overflow(call);
+    else this.makeRoom(call);
+  }
+
+  /** It is sure now that the newcomer has to wait. */
+  protected makeRoom(newcomer: Call): void {
+    this.reject(newcomer);
   }
 
   /** How many calls the given limits would let start, where only the handler's own caution holds them. */

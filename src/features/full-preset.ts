@@ -1,11 +1,14 @@
 import type { Observable } from 'rxjs';
+import type { Call } from '../engine/call.js';
+import type { Core } from '../engine/core.js';
+import { DroppingOverflow } from './dropping-overflow.js';
 import type { Feature } from '../engine/engine.js';
 import { SteerableEngine } from '../engine/steerable-engine.js';
 import type { Release, ThrottleEvent } from '../engine/events.js';
 import { FailFast } from './fail-fast.js';
 import type { Engine } from '../engine/interface.js';
 import { Monitor } from './monitor.js';
-import { type ThrottleOptions, checkFullOptions } from '../engine/options.js';
+import { type ThrottleOptions, checkFullOptions, toOverflow } from '../engine/options.js';
 import { FullOverflow } from './full-overflow.js';
 import type { Stats } from '../engine/stats.js';
 import { takeStats } from './take-stats.js';
@@ -37,7 +40,7 @@ export function createFullEngine(
   limits: readonly Limit[],
   ownFeature?: (engine: Engine) => Feature,
 ): FullEngine {
-  const { scopes, maxTransit, maxQueued, store } = options;
+  const { scopes, maxTransit, store } = options;
   checkFullOptions(options);
   const clock = new Clock(options.scheduler);
   const monitor = new Monitor(clock, options.thresholds);
@@ -53,7 +56,7 @@ export function createFullEngine(
       monitor,
       new FailFast(),
       replacement,
-      maxQueued === undefined ? undefined : new FullOverflow(core, maxQueued),
+      overflowOf(core, options),
       new Backpressure(),
     ],
     connectStore: (core) => store?.connect(storeHostOf(core, core.engine as Engine)),
@@ -65,4 +68,11 @@ export function createFullEngine(
     stats: () => takeStats(engine.core, monitor),
     cancelReplaced: (key) => replacement.keepLatest(key, false),
   };
+}
+
+function overflowOf(core: Core<Call>, { maxQueued, overflow }: ThrottleOptions): Feature | undefined {
+  if (maxQueued === undefined) return undefined;
+  const policy = toOverflow(overflow);
+  if (policy === 'reject') return new FullOverflow(core, maxQueued);
+  return new DroppingOverflow(core, maxQueued, policy === 'drop-oldest' ? 'oldest' : 'newest');
 }

@@ -3,6 +3,7 @@ import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
 import type { Feature } from '../engine/engine.js';
 import { QueueFullError } from '../engine/errors.js';
+import { retryAdviceFor } from '../engine/known-wait.js';
 
 /** Rejects the calls that would have to wait beyond `maxQueued`. */
 export class Overflow implements Feature {
@@ -14,19 +15,26 @@ export class Overflow implements Feature {
     protected readonly maxQueued: number,
   ) {}
 
+  protected get isOverfull(): boolean {
+    return this.core.census.waiting > this.maxQueued;
+  }
+
   linedUp(call: Call): void {
-    if (this.core.census.waiting <= this.maxQueued) return;
+    if (!this.isOverfull) return;
     this.newcomers.push(call);
     this.core.agenda.add(AT_ONCE, () => {
       const newcomer = this.newcomers.pop()!;
       const { name } = newcomer.phase;
-      if (this.core.census.waiting > this.maxQueued && (name === 'queued' || name === 'reserved'))
-        this.overflow(newcomer);
+      if (this.isOverfull && (name === 'queued' || name === 'reserved')) this.overflow(newcomer);
     });
   }
 
   /** The call has not started, and the queue is too long with it. */
   protected overflow(call: Call): void {
-    call.fail(new QueueFullError(`The queue is full: maxQueued is ${this.maxQueued}`));
+    this.reject(call);
+  }
+
+  protected reject(call: Call): void {
+    call.fail(new QueueFullError(`The queue is full: maxQueued is ${this.maxQueued}`, retryAdviceFor(call)));
   }
 }
