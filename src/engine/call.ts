@@ -56,7 +56,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   }
 
   get amounts(): Amounts {
-    return this.settings.amounts;
+    return this.core.charged(this.settings.amounts, this.priority);
   }
 
   get tenant(): string | undefined {

@@ -1,3 +1,4 @@
+import type { Amounts } from '../limit/cost.js';
 import type { Dispatcher } from '../queue/dispatcher.js';
 import type { Gate } from '../queue/gate.js';
 import type { Waiter } from '../queue/lane.js';
@@ -24,6 +25,8 @@ export interface Core<Call extends Waiter<Call>> {
   readonly census: Census;
   readonly news: News;
   readonly slots: SlotListener;
+  /** What a call with that cost and priority is charged. */
+  charged(amounts: Amounts, priority: number): Amounts;
   /** These two are there once the features have been made. */
   hooks: Hooks<Call>;
   link: StoreLink | undefined;

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from 'rxjs';
+import { type MonoTypeOperatorFunction, identity } from 'rxjs';
 import { CancellationError, ClosedError } from '../future/errors.js';
 import { Future } from '../future/future.js';
 import { ONE_CALL, isConcurrent } from '../limit/cost.js';
@@ -34,6 +34,9 @@ export interface Blueprint extends Pick<ThrottleOptions, 'scopes' | 'maxTransit'
   readonly limits: readonly Limit[];
   /** By priority, then first come, first served, by default. */
   readonly order?: Order<Call> | undefined;
+  /** These two let a feature count some calls under further limits. */
+  readonly GateClass?: typeof Gate | undefined;
+  readonly charged?: Core<Call>['charged'] | undefined;
   features(core: Core<Call>): (Feature | undefined)[];
   connectStore?(core: Core<Call>): StoreLink | undefined;
 }
@@ -52,7 +55,8 @@ export class QueueEngine implements BasicEngine {
   /** The lane of calls without a scope, which is kept for good. */
   private plainLane: Lane<Call> | undefined;
 
-  constructor({ clock, limits, scopes, maxTransit = 0, order = IN_ORDER, features, connectStore }: Blueprint) {
+  constructor(blueprint: Blueprint) {
+    const { clock, limits, scopes, maxTransit = 0, order = IN_ORDER, GateClass, features, connectStore } = blueprint;
     this.clock = clock;
     this.limits = limits;
     this.userScopes = scopes;
@@ -64,7 +68,7 @@ export class QueueEngine implements BasicEngine {
     const core: Core<Call> = (this.core = {
       engine: this,
       clock,
-      registry: new Registry(clock),
+      registry: new Registry(clock, GateClass),
       dispatcher,
       agenda: new Agenda(),
       pause: new Gate(0, 'pause', 'pause', undefined, true, clock),
@@ -72,6 +76,7 @@ export class QueueEngine implements BasicEngine {
       census,
       news: new News(clock, census, { hasTimer: () => this.releaser.hasTimer, idle: () => this.becameIdle() }),
       slots: { wake: (gate) => dispatcher.wake(gate), changed: (slot) => core.link?.slotChanged(slot) },
+      charged: blueprint.charged ?? identity,
       hooks: undefined as never,
       link: undefined,
       endWaiting: (gate, end) => this.endWaiting(gate, end),

@@ -21,6 +21,16 @@ export interface ThrottleOptions {
    * backlog. Calls without a scope are one more party. By default calls go in the order in which they were made.
    */
   fair?: boolean;
+  /**
+   * Keeps room for urgent calls. Those with a priority below `minPriority` together take at most `1 − share` of each
+   * limit and reported quota, in every scope, and are never shut out altogether. The others may take all.
+   *
+   * @example
+   * ```ts
+   * new Throttle({ reserve: { share: 0.2, minPriority: 1 } }, new Limit(100, 60_000));
+   * ```
+   */
+  reserve?: { readonly share: number; readonly minPriority: number };
   /** How many calls may wait. One more that cannot start at once rejects with `QueueFullError`. No bound by default. */
   maxQueued?: number;
   /**
@@ -54,6 +64,7 @@ export interface ThrottleOptions {
 export const THROTTLE_OPTIONS = [
   'scopes',
   'fair',
+  'reserve',
   'maxQueued',
   'overflow',
   'maxTransit',
@@ -97,7 +108,8 @@ export function checkOptions({ scopes, maxQueued, maxTransit, scheduler }: Throt
 }
 
 /** The options that the light entry point lacks. */
-export function checkFullOptions({ store, thresholds, overflow, maxQueued }: ThrottleOptions): void {
+export function checkFullOptions({ store, thresholds, overflow, maxQueued, reserve }: ThrottleOptions): void {
+  if (reserve !== undefined) checkReserve(reserve);
   toOverflow(overflow);
   if (overflow !== undefined && maxQueued === undefined)
     throw new TypeError('overflow says what happens when maxQueued calls wait, so maxQueued must be given');
@@ -110,6 +122,16 @@ export function checkFullOptions({ store, thresholds, overflow, maxQueued }: Thr
       if (!(share > 0 && share <= 1)) throw invalid('Each of thresholds', 'above 0 and at most 1', share);
     }
   }
+}
+
+function checkReserve(reserve: NonNullable<ThrottleOptions['reserve']>): void {
+  if (!isObject(reserve)) throw invalid('reserve', 'an object such as { share: 0.2, minPriority: 1 }', reserve);
+  checkKeys('reserve', reserve, ['share', 'minPriority']);
+  const { share, minPriority } = reserve;
+  if (typeof share !== 'number' || !(share >= 0 && share < 1))
+    throw invalid('reserve.share', 'at least 0 and below 1, such as 0.2 for a fifth', share);
+  if (typeof minPriority !== 'number' || Number.isNaN(minPriority))
+    throw invalid('reserve.minPriority', 'the lowest priority that may use the reserve', minPriority);
 }
 
 export function toOverflow(given: ThrottleOptions['overflow'] = 'reject'): NonNullable<ThrottleOptions['overflow']> {

@@ -105,9 +105,10 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
 
   get setCost(): (cost: Cost) => void {
     return (cost) => {
-      const amounts = toAmounts(cost, this.amounts);
+      const { core, settings } = this.#call;
+      const { clock, transit, news } = core;
+      const amounts = core.charged(toAmounts(cost, this.amounts), settings.priority);
       if (this.isOver) return;
-      const { clock, transit, news } = this.#call.core;
       const now = clock.now();
       transit.stampOverdue(now);
       this.#slot.correct(amounts, now);

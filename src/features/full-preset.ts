@@ -18,6 +18,8 @@ import { checkFlag } from '../support/checks.js';
 import { Clock } from '../support/clock.js';
 import { Backpressure } from './backpressure.js';
 import { Replacement } from './replacement.js';
+import { gatesWith } from './reserving-gate.js';
+import { Reserve } from '../limit/reserve.js';
 import { storeHostOf } from './store-host.js';
 
 /** An engine with all features, and the ways to watch it. */
@@ -45,12 +47,15 @@ export function createFullEngine(
   const clock = new Clock(options.scheduler);
   const monitor = new Monitor(clock, options.thresholds);
   const replacement = new Replacement();
+  const reserve = options.reserve?.share ? new Reserve(options.reserve.share, options.reserve.minPriority) : undefined;
   const engine = new SteerableEngine({
     clock,
     limits,
     scopes,
     maxTransit,
     order: checkFlag('fair', options.fair) ? new Fairness() : undefined,
+    GateClass: reserve && gatesWith(reserve),
+    charged: reserve?.amountsOf.bind(reserve),
     features: (core) => [
       ownFeature?.(core.engine as Engine),
       monitor,

@@ -87,12 +87,18 @@ export class Tally implements Usage {
     let readyAt = -Infinity;
     for (const counter of this.checks) {
       // A free call passes a spent limit, but is still a call in flight.
-      if (amount > 0 || counter.limit.kind === 'concurrent') readyAt = Math.max(readyAt, counter.readyAt(amount, now));
+      if (amount > 0 || counter.limit.kind === 'concurrent')
+        readyAt = Math.max(readyAt, counter.readyAt(this.needOf(amount, counter), now));
     }
     if (readyAt <= now) return readyAt;
     // Timers round up, so 1000.0000001 from three thirds of a second would cost a whole millisecond.
     const whole = Math.round(readyAt);
     return Math.abs(readyAt - whole) < NOISE_MS ? whole : readyAt;
+  }
+
+  /** How much room a call needs under one counter. */
+  needOf(amount: number, _counter: Counter): number {
+    return amount;
   }
 
   /** A call joins the queue (`sign` 1) or leaves it (-1). */

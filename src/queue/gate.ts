@@ -19,7 +19,7 @@ export class Gate implements Scope {
   learned: readonly Limit[] = [];
   /** The longest that a slot taken now can stay taken. */
   spanMs = 0;
-  private guards: Guard[] = [];
+  guards: Guard[] = [];
   /** It ends in real time, so a sleep of the machine counts towards it. */
   private held: { readonly until: number; readonly reason: HoldReason } | undefined;
   private readonly calls = new Tally();
@@ -46,12 +46,17 @@ export class Gate implements Scope {
   setLimits(given: readonly Limit[], learned: readonly Limit[]): void {
     this.given = given;
     this.learned = learned;
-    const { limits, clock } = this;
+    const { clock } = this;
+    const limits = this.withTwins(this.limits);
     for (const part of new Set([...this.tallies.keys(), ...limits.map(partOf)])) {
       const onPart = limits.filter((limit) => partOf(limit) === part);
       this.usage(part).setLimits(onPart, clock.now(), () => clock.epochOffset());
     }
     this.spanMs = Math.max(0, ...limits.map(spanOf));
+  }
+
+  withTwins(limits: readonly Limit[]): readonly Limit[] {
+    return limits;
   }
 
   addGuard(guard: Guard): void {
@@ -77,7 +82,7 @@ export class Gate implements Scope {
 
   usage(part: string): Tally {
     let tally = this.tallies.get(part);
-    if (!tally) this.tallies.set(part, (tally = new Tally()));
+    if (!tally) this.tallies.set(part, (tally = this.newTally(part)));
     return tally;
   }
 
@@ -92,11 +97,16 @@ export class Gate implements Scope {
 
   /** As `readyAt`, cause by cause. */
   obstacles(amounts: Amounts, now: number, scopes: readonly Scope[]): Obstacle[] {
-    const limits = [...amounts].flatMap(([part, amount]) =>
-      this.usage(part)
-        .checks.filter(({ limit }) => amountUnder(limit, amounts) > 0)
-        .map((counter): Obstacle => ({ reason: 'limit', until: counter.readyAt(amount, now), limit: counter.limit })),
-    );
+    const limits = [...amounts].flatMap(([part, amount]) => {
+      const tally = this.usage(part);
+      return tally.checks
+        .filter(({ limit }) => amountUnder(limit, amounts) > 0)
+        .map((it): Obstacle => ({
+          reason: 'limit',
+          until: it.readyAt(tally.needOf(amount, it), now),
+          limit: it.limit,
+        }));
+    });
     const guards = this.guards.map((guard) => {
       const readyAt = guard.readyAt(amounts, now, scopes);
       // A guard may look again long before the call can pass.
@@ -170,6 +180,10 @@ export class Gate implements Scope {
     const { limit } = counter;
     const learned = this.learned.includes(limit);
     return { name: `${limit}`, limit, scope: this.name, learned, capacity: limit.capacity, used: counter.used(now) };
+  }
+
+  protected newTally(_part: string): Tally {
+    return new Tally();
   }
 }
 

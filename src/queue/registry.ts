@@ -19,7 +19,10 @@ export class Registry<W extends Waiter<W>> {
   private readonly idle = new Heap<Entry<W>>((a, b) => a.forgetAt < b.forgetAt);
   private gatesMade = 0;
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly GateClass = Gate,
+  ) {}
 
   gates(): Gate[] {
     return Array.from(this.entries.values(), ({ gate }) => gate);
@@ -38,7 +41,7 @@ export class Registry<W extends Waiter<W>> {
   gate(key: string, role: ScopeRole, name: string | undefined, limits: () => readonly Limit[], isLocal: boolean): Gate {
     const known = this.entries.get(key);
     if (known) return known.gate;
-    const gate = new Gate(++this.gatesMade, key, role, name, isLocal, this.clock);
+    const gate = new this.GateClass(++this.gatesMade, key, role, name, isLocal, this.clock);
     gate.setLimits(limits(), []);
     const entry = { gate, lanes: new Set<Lane<W>>(), forgetAt: -Infinity, heapIndex: -1 };
     this.entries.set(key, entry);

@@ -2,6 +2,7 @@ import type { Amounts } from '../limit/cost.js';
 import type { Usage, Workload } from '../limit/counters/counter.js';
 import type { LimitUse } from '../limit/limit-use.js';
 import type { Limit } from '../limit/limit.js';
+import type { Reserve } from '../limit/reserve.js';
 
 /**
  * Why calls wait.
@@ -52,6 +53,10 @@ export interface Scope {
   readonly learned: readonly Limit[];
   /** The given and the learned. */
   readonly limits: readonly Limit[];
+  /** Set if the handler has the `reserve` option. */
+  readonly reserve?: Reserve;
+  /** Adds what a reserve makes of the limits. */
+  withTwins(limits: readonly Limit[]): readonly Limit[];
   /** When its hold ends. */
   heldUntil(): number;
   usage(part: string): Usage;

@@ -68,6 +68,8 @@ export interface Ask {
   count: number;
   /** Since when the store has kept their lane waiting. */
   readonly since?: number;
+  /** Under a reserve: whether they are below its priority, and so keep no room from calls that are not. */
+  readonly yields?: boolean;
   /** What each spends, by the index of a report. */
   readonly charges: readonly (readonly [report: number, amount: number])[];
 }

@@ -26,6 +26,7 @@ describeWith('redis', 'the Lua script', () => {
     ...[1, 2, 3].map(
       (seed) => [`mixed calls, seed ${seed}`, () => randomRun(seed, { faults: seed > 1, calls: 160 })] as const,
     ),
+    ['a reserve', () => randomRun(4, { calls: 160, reserve: { share: 0.3, minPriority: 1 } })] as const,
     ['a learned window', () => learnTogether(4, 'aligned', 'x-ratelimit', 280)] as const,
     ['a learned bucket', () => learnTogether(4, 'bucket', 'x-ratelimit', 280)] as const,
   ])(

@@ -5,7 +5,7 @@ export const ROOT = { count: 12, windowMs: 1000, concurrent: 6, tokens: 300 };
 export const SCOPE = { count: 5, windowMs: 700 };
 
 /** Three processes with mixed calls on a jittery network. Gives each call as the server saw it. */
-export async function randomRun(seed: number, { faults = false, calls = 150 } = {}) {
+export async function randomRun(seed: number, { faults = false, calls = 150, reserve = undefined } = {}) {
   const random = seeded(seed);
   const upTo = (most: number) => Math.floor(random() * (most + 1));
   const world = new World(Date.parse('2025-03-01T00:00:55Z'));
@@ -19,7 +19,9 @@ export async function randomRun(seed: number, { faults = false, calls = 150 } = 
   ];
   const scope = new Limit(SCOPE.count, SCOPE.windowMs);
   const scopes = (key: string) => [key === 'even' ? scope.evenly() : scope];
-  const processes = [...'abc'].map((name) => world.process(name, limits, { scopes, maxTransit: 200, timeout: 60_000 }));
+  const processes = [...'abc'].map((name) =>
+    world.process(name, limits, { scopes, reserve, maxTransit: 200, timeout: 60_000 }),
+  );
   if (faults)
     processes[2].throttle.setLimits(new Limit(8, ROOT.windowMs), ...limits.slice(1), Limit.calendar(900, 'hour'));
 
@@ -37,7 +39,12 @@ export async function randomRun(seed: number, { faults = false, calls = 150 } = 
       seen.push({ ...call, tokens, start, arrival, end: world.now });
     };
     const maxWait = random() < 0.1 ? upTo(300) : Infinity;
-    futures.push(processes[call.by].submit({ scope: call.scope, cost: { tokens: call.tokens }, maxWait }, work));
+    futures.push(
+      processes[call.by].submit(
+        { scope: call.scope, cost: { tokens: call.tokens }, maxWait, priority: reserve ? upTo(1) : 0 },
+        work,
+      ),
+    );
     if (random() < 0.3) await world.clock.advance(upTo(400));
     if (faults) world.fault = ([undefined, 'refuse', 'lose replies', 'repeat'] as const)[random() < 0.2 ? upTo(3) : 0];
     if (faults && id === calls / 2) world.state = undefined;

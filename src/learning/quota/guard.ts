@@ -3,6 +3,8 @@ import { type Amounts, CALLS, partOf } from '../../limit/cost.js';
 import { TOLERANCE } from '../../limit/ledger.js';
 import type { LimitUse } from '../../limit/limit-use.js';
 import { Limit } from '../../limit/limit.js';
+import { unreservedPart } from '../../limit/reserve.js';
+import { headroomAt } from './headroom.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import { ROUNDING_MS, type Sample } from '../sample.js';
 import { Allowance, type OwnCount, type QuotaLoad } from './allowance.js';
@@ -29,6 +31,8 @@ export class QuotaGuard implements Guard {
   private hasKeeper = false;
   /** Whether the latest request's cost was an estimate. */
   private areEstimates = false;
+  /** Stands in for the size of a quota that states none. */
+  private mostLeft = 0;
 
   constructor(
     readonly scope: Scope,
@@ -80,6 +84,8 @@ export class QuotaGuard implements Guard {
     const keeper = this.keeperAmong(scopes, reported.windowMs);
     const reading = allowance.read(reported, sample, source, this.ownCount(reported, sample, keeper ?? this.scope));
     for (const scope of scopes) engine.keepHistory(scope, this.part, 2 * window.lengthMs);
+    if (this.scope.reserve) engine.keepHistory(this.scope, unreservedPart(this.part), 2 * window.lengthMs);
+    if (reading.remaining < Infinity) this.mostLeft = Math.max(this.mostLeft, reading.remaining + 1);
     this.hasKeeper = keeper !== undefined && sample.amounts.has(this.part);
     this.isLimitElsewhere = isPlainLimit(reported);
     this.areEstimates = sample.isEstimate ?? false;
@@ -118,8 +124,15 @@ export class QuotaGuard implements Guard {
     // With a store, what our own count cannot explain is the spending of other handlers, which the store counts.
     const isCountedElsewhere = isExplained ? this.keeperAmong(scopes) !== undefined : this.shared?.isTrusted;
     if (isDeclared && isCountedElsewhere) return -Infinity;
-    if (!isDeclared || !isExplained) return allowance.roomAt(amounts, load, now, undefined);
-    const trialAt = allowance.window.trialAt(allowance.lowest, load.waitingCalls);
+    const isCounted = isDeclared && isExplained;
+    return Math.max(this.quotaAt(amounts, load, now, isCounted), this.reserveAt(amounts, load, now, isCounted));
+  }
+
+  /** @param isCounted - Whether our own count of the quota can be gone by. */
+  private quotaAt(amounts: Amounts, load: QuotaLoad, now: number, isCounted: boolean): number {
+    const { allowance } = this;
+    if (!isCounted) return allowance.roomAt(amounts, load, now, undefined);
+    const trialAt = allowance.window.trialAt(allowance.lowest!, load.waitingCalls);
     const byReading = allowance.roomAt(amounts, load, now, trialAt);
     return trialAt === undefined ? Math.min(byReading, this.roomByCount(amounts.get(this.part)!, load)) : byReading;
   }
@@ -133,6 +146,33 @@ export class QuotaGuard implements Guard {
     // Without a policy, headers may show only the tightest of several quotas. Where it costs little, one call looks first.
     const looksFirst = statedMs === undefined && allowance.tripMs < lengthMs / 5;
     return looksFirst ? Math.max(roomAt, allowance.aloneAt(load, 0)) : roomAt;
+  }
+
+  /** As `quotaAt`, for the share that a call may take if it is below the priority of a reserve. */
+  private reserveAt(amounts: Amounts, load: QuotaLoad, now: number, isCounted: boolean): number {
+    const { allowance, scope, engine } = this;
+    const { lowest, readings, costs, window, resetAt } = allowance;
+    const size = this.size ?? this.mostLeft;
+    if (!scope.reserve?.keepsOut(amounts) || size < 1 || lowest!.remaining === Infinity) return -Infinity;
+    // A `Limit` has a twin, which is enough while it counts all the calls.
+    if (this.isLimitElsewhere && (isCounted || engine.sharing?.isShared)) return -Infinity;
+    const unreserved = Math.max(1, Math.floor(size * (1 - scope.reserve.share) + TOLERANCE));
+    const { refillRate } = readings;
+    const windowMs = refillRate > 0 ? size / refillRate : window.lengthMs;
+    const isExact = allowance.isExplained(now);
+    const cost = costs.low(costs.declaredBy(amounts), isExact);
+    const inFlight = costs.high(load.inFlight, isExact);
+    const lastStartAt = engine.clock.toReal(scope.usage(unreservedPart(CALLS)).lastStartAt);
+    const reading = { remaining: lowest!.remaining, readAt: lowest!.arrivedBy, resetAt };
+    const calls = { cost, inFlight, lastStartAt, aloneAt: allowance.aloneAt(load) };
+    const byReading = headroomAt({ size, unreserved, windowMs, refillRate, ...reading, ...calls });
+
+    const { ledger, unstamped } = scope.usage(unreservedPart(this.part));
+    const room = unreserved - unstamped - Math.min(unreserved, amounts.get(this.part) ?? 0);
+    const byCount = engine.clock.toReal(ledger.lastToExpireFor(room) + windowMs);
+    // Under headroom alone, such calls would take all that a bucket regains.
+    if (refillRate > 0) return Math.max(byReading, byCount);
+    return isCounted && window.perWindow === size ? Math.min(byReading, byCount) : byReading;
   }
 
   private load(): QuotaLoad {

@@ -40,7 +40,8 @@ export class Exchange {
     this.heads.forEach((call, index) => {
       const since = lanes.has(call.lane) ? undefined : waits.get(call.lane);
       lanes.add(call.lane);
-      this.asks.push({ count: counts[index]!, since, charges: this.chargesOf(call) });
+      const yields = call.slot.scopes[0]!.reserve?.keepsOut(call.slot.amounts);
+      this.asks.push({ count: counts[index]!, since, yields, charges: this.chargesOf(call) });
     });
   }
 

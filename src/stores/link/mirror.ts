@@ -88,6 +88,11 @@ export class Mirror implements Guard {
     this.account(CALLS);
   }
 
+  /** All that the store holds the scope's calls to. */
+  private get limits(): readonly Limit[] {
+    return this.scope.withTwins([...this.scope.limits, ...this.quota]);
+  }
+
   get hasRules(): boolean {
     return this.scope.given.length + this.scope.learned.length + this.quota.length > 0;
   }
@@ -104,7 +109,7 @@ export class Mirror implements Guard {
   get stampDelayMs(): number {
     const delayOf = ({ kind, windowMs }: Limit): number =>
       kind === 'window' || kind === 'calendar' ? windowMs / 2 : 0;
-    return this.hasRules ? Math.min(LONGEST_STAMP_DELAY_MS, ...[...this.scope.limits, ...this.quota].map(delayOf)) : 0;
+    return this.hasRules ? Math.min(LONGEST_STAMP_DELAY_MS, ...this.limits.map(delayOf)) : 0;
   }
 
   /**
@@ -182,7 +187,7 @@ export class Mirror implements Guard {
     const loss = mirrors.loss;
     this.leaves = false;
     // So that the store keeps a history for each limit, also while no call has that part.
-    for (const limit of [...scope.limits, ...this.quota]) this.account(partOf(limit));
+    for (const limit of this.limits) this.account(partOf(limit));
     return [...this.accounts].map(([part, account]) => {
       const key = `${escapeKey(scope.key)}|${escapeKey(part)}`;
       const pauseMs = part === CALLS && pause !== undefined ? Math.min(pause - now, LONGEST_PAUSE_MS) : 0;
@@ -222,9 +227,7 @@ export class Mirror implements Guard {
   }
 
   private rulesFor(part: string, storeNow: number): Rule[] {
-    const rules = [...this.scope.limits, ...this.quota].flatMap((limit) =>
-      partOf(limit) === part ? rulesOf(limit, storeNow) : [],
-    );
+    const rules = this.limits.flatMap((limit) => (partOf(limit) === part ? rulesOf(limit, storeNow) : []));
     const { loss } = this.mirrors;
     if (!loss) return rules;
     const { seen } = this.account(part);

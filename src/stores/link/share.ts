@@ -19,12 +19,14 @@ export class Share {
   readyAt(amounts: Amounts, now: number): number {
     let readyAt = -Infinity;
     if (this.misfit(amounts)) return readyAt;
-    for (const limit of this.scope.limits) {
+    for (const limit of this.scope.withTwins(this.scope.limits)) {
       const amount = amounts.get(partOf(limit));
       if (amount === undefined) continue;
       const tally = this.tallyOf(limit, now);
       tally.mirror(this.scope.usage(partOf(limit)));
-      readyAt = Math.max(readyAt, tally.readyAt(amount, now));
+      // Only the twin of a reserve can be too small here, and the call then waits for all of it.
+      const need = canFit(amounts, tally.counters[0]!.limit) ? amount : tally.counters[0]!.limit.capacity;
+      readyAt = Math.max(readyAt, tally.readyAt(need, now));
     }
     return readyAt;
   }

@@ -28,6 +28,7 @@ function stateShape(): Shape {
     calls: amount,
     soon: text,
     rules: list(text),
+    yields: optional(is((value) => value === true)),
   });
   const holdings = {
     serial: amount,

@@ -20,6 +20,7 @@ export function decide(books: readonly Book[], asks: readonly Ask[], now: number
 
     let granted = ask.count;
     for (const { book, amount } of charges) {
+      if (ask.yields === false) book.line = book.line.filter(({ yields }) => !yields);
       book.since = Math.min(book.since, ask.since ?? now);
       granted = Math.min(granted, admits(book, amount));
     }
@@ -28,7 +29,7 @@ export function decide(books: readonly Book[], asks: readonly Ask[], now: number
 
     // Having had its turn, it goes to the back of the line.
     const since = granted > 0 ? now : (ask.since ?? now);
-    const decision = refuse(charges, ask.count - granted, since);
+    const decision = refuse(charges, ask, ask.count - granted, since);
     heldGates.add(books[decision.blocker]!.report.holder);
     return { granted, ...decision };
   });
@@ -41,7 +42,12 @@ interface Charge {
 }
 
 /** Puts the throttle in line. As in memory, a call that its scope holds does not yet wait at the root. */
-function refuse(charges: readonly Charge[], count: number, since: number): Required<Omit<Decision, 'granted'>> {
+function refuse(
+  charges: readonly Charge[],
+  ask: Ask,
+  count: number,
+  since: number,
+): Required<Omit<Decision, 'granted'>> {
   const { now, request } = charges[0]!.book;
   for (const { book } of charges) book.since = since;
   const denials = charges.map((charge) => ({ ...charge, held: denial(charge.book, charge.amount) }));
@@ -65,6 +71,7 @@ function refuse(charges: readonly Charge[], count: number, since: number): Requi
     if (rules.length === 0 || book.askAgain || book.me.ticket) continue;
     const soon = (readyAt <= now + request.leaseMs && held?.rules.at(-1)) || '';
     book.me.ticket = { since, wake: askAt, head: amount, total: amount * count, calls: count, rules, soon };
+    if (ask.yields) book.me.ticket.yields = true;
   }
   return { blocker, readyAt, askAt };
 }

@@ -32,6 +32,8 @@ export interface Ticket {
   rules: string[];
   /** A rule that lets it pass soon, provided that throttles without that rule wait too. */
   soon: string;
+  /** As in `Ask`. */
+  yields?: boolean;
 }
 
 /** What is held until one moment: by a throttle, or by a pool of all whose slots or leases end then. */
@@ -74,7 +76,7 @@ export interface Book {
   /** The report's rules. `used` includes what this request has been granted, which is `taken`. */
   readonly checks: Check[];
   /** The tickets of the other throttles. */
-  readonly line: Ticket[];
+  line: Ticket[];
   /** The throttle's own ticket before this request. */
   readonly oldTicket: Ticket | undefined;
   since: number;

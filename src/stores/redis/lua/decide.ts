@@ -5,7 +5,7 @@ local function addToTicket(book, amount, count)
   if ticket and not book.askAgain then ticket.total, ticket.calls = ticket.total + amount * count, ticket.calls + count end
 end
 
-local function refuse(charges, count, since)
+local function refuse(charges, ask, count, since)
   for _, it in ipairs(charges) do
     it.book.since = since
     it.held = denial(it.book, it.amount)
@@ -30,7 +30,7 @@ local function refuse(charges, count, since)
     end
     if #rules > 0 and not book.askAgain and not book.me.ticket then
       book.me.ticket = { since = since, wake = askAt, head = it.amount, total = it.amount * count, calls = count,
-        rules = rules, soon = readyAt <= now + request.leaseMs and held[#held] or '' }
+        rules = rules, soon = readyAt <= now + request.leaseMs and held[#held] or '', yields = ask.yields or nil }
     end
   end
   return blocker, readyAt, askAt
@@ -53,13 +53,14 @@ local function decide(books, asks)
 
     local granted = ask.count
     for _, it in ipairs(charges) do
+      if ask.yields == false then it.book.line = filter(it.book.line, function(ticket) return not ticket.yields end) end
       it.book.since = min(it.book.since, ask.since or now)
       granted = min(granted, admits(it.book, it.amount))
     end
     for _, it in ipairs(charges) do take(it.book, it.amount, granted) end
     if granted == ask.count then return { granted = granted } end
 
-    local blocker, readyAt, askAt = refuse(charges, ask.count - granted, granted > 0 and now or ask.since or now)
+    local blocker, readyAt, askAt = refuse(charges, ask, ask.count - granted, granted > 0 and now or ask.since or now)
     heldGates[books[blocker + 1].report.holder] = true
     return { granted = granted, blocker = blocker, readyAt = readyAt, askAt = askAt }
   end)
