@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { simulateApi } from '../../src/testing';
 import { describeWith } from '../support/programs';
 import { startCluster, startRedis } from '../support/redis';
+import { closeServers, serve } from '../support/server';
 import { startFleet } from './support/fleet';
 import { scratchPaths } from './support/scratch';
 import { Workers } from './support/workers';
@@ -75,4 +76,55 @@ describeWith('redis', 'four processes with nothing configured', () => {
     },
     90_000,
   );
+});
+
+describeWith('redis', 'processes under a reported quota', () => {
+  /** Runs `play` with a way to start workers, and the path of each request that the server has had. */
+  async function withQuota(count: number, windowMs: number, play) {
+    const redis = await startRedis();
+    const api = simulateApi({ limits: [{ count, windowMs, kind: 'fixed' }] });
+    const paths = [];
+    const server = await serve(async ({ url }, response) => {
+      paths.push(url);
+      const { status, headers } = await api(`http://api.test${url}`);
+      response
+        .writeHead(status, { ratelimit: headers.get('ratelimit'), 'ratelimit-policy': headers.get('ratelimit-policy') })
+        .end();
+    });
+    const store = { library: 'ioredis' as const, ports: [redis.port], key: 'quota' };
+    const start = (path, requests, reserve?) =>
+      workers.start({ store, reserve, requests: { url: server.url + path, ...requests } });
+    const until = async (isDone) => {
+      while (!isDone()) await sleep(20);
+    };
+    try {
+      await play({ start, paths, until });
+    } finally {
+      await workers.killAll();
+      await Promise.all([closeServers(), redis.stop()]);
+    }
+  }
+
+  test('take equal turns', () =>
+    withQuota(30, 1000, async ({ start, paths, until }) => {
+      const names = ['/a', '/b', '/c'];
+      for (const name of names) {
+        start(name, { atOnce: 40 });
+        await until(() => paths.includes(name));
+      }
+      const from = paths.length;
+      await until(() => paths.length >= from + 150);
+      const shares = names.map((name) => paths.slice(from).filter((path) => path === name).length);
+      expect(Math.min(...shares)).toBeGreaterThanOrEqual(30);
+    }));
+
+  test('one that crawls leaves the reserve to one that serves', () =>
+    withQuota(50, 600_000, async ({ start, paths, until }) => {
+      const reserve = { share: 0.2, minPriority: 1 };
+      start('/crawl', { atOnce: 40 }, reserve);
+      await until(() => paths.length >= 40);
+      const site = start('/lookup', { atOnce: 1, priority: 1, restMs: 50 }, reserve);
+      await until(() => site.output.split(' ').length > 10 || site.errors);
+      expect(paths).toEqual([...Array(40).fill('/crawl'), ...Array(10).fill('/lookup')]);
+    }));
 });

@@ -10,6 +10,7 @@ import { scratchPaths } from './support/scratch';
 import { World } from './support/world';
 
 const newPath = scratchPaths();
+const reserve = { share: 0.2, minPriority: 1 };
 
 (hasHistory() || process.env.REQUIRE_PROGRAMS === '1' ? describe : describe.skip).each(Object.entries(RELEASES))(
   'beside release %s',
@@ -17,7 +18,7 @@ const newPath = scratchPaths();
     let released;
     beforeAll(() => void (released = jest.requireActual(buildRelease(commit, newPath()))));
 
-    /** Two of each take turns under a rate and a cap. */
+    /** Two of each take turns under a rate and a cap, ours with a reserve. */
     async function expectLimitsKept(storeOf: (isReleased: boolean) => unknown) {
       const starts = [];
       let [running, most] = [0, 0];
@@ -30,7 +31,7 @@ const newPath = scratchPaths();
       const all = [released, current, released, current].map((version) => {
         const { Throttle, Limit } = version;
         return new Throttle(
-          { store: storeOf(version === released), maxTransit: 1000 },
+          { store: storeOf(version === released), maxTransit: 1000, ...(version === current && { reserve }) },
           new Limit(10, 500),
           Limit.concurrent(3),
         );

@@ -20,7 +20,7 @@ export interface RunOwner<Call extends Waiter<Call>> {
   readonly core: Core<Call>;
   readonly id: number;
   readonly future: Future<unknown>;
-  readonly lane: object;
+  readonly lane: Reservation['lane'];
   readonly phase: { readonly name: PhaseName };
   readonly settings: CallSettings;
   /** The attempt under way. */
@@ -59,7 +59,7 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
     return this.#call.future;
   }
 
-  get lane(): object {
+  get lane(): Reservation['lane'] {
     return this.#call.lane;
   }
 

@@ -30,7 +30,7 @@ export interface SlotView {
 export interface Reservation {
   readonly slot: SlotView;
   /** The same object for all calls that pass the same scopes. */
-  readonly lane: object;
+  readonly lane: { readonly length: number };
   /** False once the call has started, gone back or ended. */
   readonly isPending: boolean;
   /** Gives the slot up, and returns the call to its place in the queue. */

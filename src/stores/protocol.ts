@@ -66,6 +66,8 @@ export interface Report extends Holdings {
 /** Successive calls that are alike. */
 export interface Ask {
   count: number;
+  /** How many more calls wait behind them, which only the throttle's own caution keeps from being asked for. */
+  readonly behind?: number;
   /** Since when the store has kept their lane waiting. */
   readonly since?: number;
   /** Under a reserve: whether they are below its priority, and so keep no room from calls that are not. */

@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { Limit, Throttle, ThrottledHttpHandler } from '../../../src';
+import { Limit, Throttle, ThrottledHttpHandler, type ThrottleOptions } from '../../../src';
 import { fileStore } from '../../../src/stores/file';
 import { redisStore } from '../../../src/stores/redis';
 import { type Library, connect } from '../../support/redis';
@@ -9,15 +9,16 @@ export interface Job {
   store: { file: string } | { library: Library; ports: number[]; key: string };
   /** Without one, the requests' limits are learned. */
   limit?: [count: number, windowMs: number];
-  /** Keeps this many requests to `url` going until it is killed. */
-  requests?: { url: string; atOnce: number; maxTransit?: number };
+  /** Keeps this many requests to `url` going until it is killed. With `restMs` between them, it prints how long each took. */
+  requests?: { url: string; atOnce: number; maxTransit?: number; priority?: number; restMs?: number };
+  reserve?: ThrottleOptions['reserve'];
   /** Makes this many calls one after another, and prints a dot for each. */
   calls?: number;
   /** Whether it then ends by `process.exit()` rather than by having nothing left to do. */
   exits?: boolean;
 }
 
-async function main({ store: place, limit, requests, calls, exits }: Job) {
+async function main({ store: place, limit, requests, reserve, calls, exits }: Job) {
   const timeout = 20_000;
   const store =
     'file' in place
@@ -25,9 +26,15 @@ async function main({ store: place, limit, requests, calls, exits }: Job) {
       : redisStore((await connect(place.library, place.ports)).client, { key: place.key, timeout });
   const limits = limit ? [new Limit(...limit)] : [];
   if (requests) {
-    const api = new ThrottledHttpHandler({ store, retry: false, maxTransit: requests.maxTransit }, ...limits);
+    const api = new ThrottledHttpHandler({ store, reserve, retry: false, maxTransit: requests.maxTransit }, ...limits);
     const loop = async () => {
-      for (;;) await api.get(requests.url).catch((error) => error.status === 429 || Promise.reject(error));
+      for (const { url, priority, restMs } = requests; ;) {
+        const from = performance.now();
+        await api.get(url, { priority }).catch((error) => error.status === 429 || Promise.reject(error));
+        if (restMs === undefined) continue;
+        writeSync(1, `${Math.round(performance.now() - from)} `);
+        await new Promise((resolve) => setTimeout(resolve, restMs));
+      }
     };
     await Promise.all(Array.from({ length: requests.atOnce }, loop));
   }

@@ -80,7 +80,8 @@ export class QuotaGuard implements Guard {
     const { allowance, engine, shared } = this;
     const { lowest, window } = allowance;
     const before = this.use(sample.answeredAt).used;
-    const wasExplained = allowance.isExplained(sample.answeredAt);
+    // The reading may fail this handler's own trial only because others were first in the new window.
+    const wasInDoubt = window.isWorthATrial;
     const keeper = this.keeperAmong(scopes, reported.windowMs);
     const reading = allowance.read(reported, sample, source, this.ownCount(reported, sample, keeper ?? this.scope));
     for (const scope of scopes) engine.keepHistory(scope, this.part, 2 * window.lengthMs);
@@ -90,7 +91,7 @@ export class QuotaGuard implements Guard {
     this.isLimitElsewhere = isPlainLimit(reported);
     this.areEstimates = sample.isEstimate ?? false;
     if (!lowest) shared?.discovered(sample);
-    if (shared && lowest && !wasExplained) window.judgeSharedTrial(reading, lowest);
+    if (shared && lowest && wasInDoubt) window.judgeSharedTrial(reading, lowest);
     // The store counts a quota that is nothing but a `Limit` on the scope that has that limit.
     if (!this.isLimitElsewhere || !(reported.scope ?? reported.isConcurrent)) shared?.publish(allowance.lowest);
     if (this.size && !this.isLimitElsewhere) engine.reportRise(this.use(sample.answeredAt), before);

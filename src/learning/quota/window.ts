@@ -169,7 +169,7 @@ export class QuotaWindow {
       reading.remaining - previous.remaining > bucketRefill &&
       reading.arrivedBy < previous.arrivedBy + previous.resetMs;
     const isLater = reading.sentAt - previous.arrivedBy > (this.lengthMs - ROUNDING_MS) / 2;
-    if (this.isWorthATrial && isLater && (hasBegun || isEarly) && movedMs < this.lengthMs) this.lateMs = ROUNDING_MS;
+    if (isLater && (hasBegun || isEarly) && movedMs < this.lengthMs) this.lateMs ||= ROUNDING_MS;
   }
 
   private judgeTrial(reading: Reading, previous: Reading, used: number): void {

@@ -1,5 +1,5 @@
 import type { Reservation } from '../../engine/index.js';
-import type { Amounts } from '../../limit/cost.js';
+import { type Amounts, amountUnder } from '../../limit/cost.js';
 import type { Ask, Report, StoreReply } from '../protocol.js';
 import { type Mirrors, sharedScopes } from './mirrors.js';
 import type { Mirror, Sent } from './mirror.js';
@@ -41,7 +41,13 @@ export class Exchange {
       const since = lanes.has(call.lane) ? undefined : waits.get(call.lane);
       lanes.add(call.lane);
       const yields = call.slot.scopes[0]!.reserve?.keepsOut(call.slot.amounts);
-      this.asks.push({ count: counts[index]!, since, yields, charges: this.chargesOf(call) });
+      this.asks.push({
+        count: counts[index]!,
+        behind: this.behind(call),
+        since,
+        yields,
+        charges: this.chargesOf(call),
+      });
     });
   }
 
@@ -76,6 +82,16 @@ export class Exchange {
       if (pausedUntil > reply.now) this.adoptPause(it.mirror, pausedUntil - reply.now, now);
     });
     return grants;
+  }
+
+  /** No more than the throttle's own count of its limits would let go, or the store would keep room that stays unused. */
+  private behind({ lane, slot }: Reservation): number | undefined {
+    if (lane.length === 0) return undefined;
+    const uses = slot.scopes.flatMap((scope) => (scope.role === 'quota' ? [] : scope.uses(this.sentAt)));
+    const rooms = uses.map(
+      ({ limit, capacity, used }) => (capacity - used) / (limit ? amountUnder(limit, slot.amounts) : 1),
+    );
+    return Math.floor(Math.min(lane.length, ...rooms.filter((room) => !Number.isNaN(room)))) || undefined;
   }
 
   private gatherNews(): void {

@@ -28,6 +28,7 @@ function stateShape(): Shape {
     calls: amount,
     soon: text,
     rules: list(text),
+    had: optional(amount),
     yields: optional(is((value) => value === true)),
   });
   const holdings = {

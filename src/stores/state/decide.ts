@@ -1,5 +1,5 @@
 import type { Ask, Decision } from '../protocol.js';
-import { admits, denial, mayFreeEarly, take } from './turns.js';
+import { admits, denial, mayFreeEarly, shareOf, take } from './turns.js';
 import type { Book } from './types.js';
 
 /** While another throttle could give something back, the pause between asks doubles from this. */
@@ -18,18 +18,23 @@ export function decide(books: readonly Book[], asks: readonly Ask[], now: number
       return { granted: 0 };
     }
 
+    const turn = charges.find(({ book }) => book.oldTicket?.had !== undefined)?.book.oldTicket;
+    const waitsSince = turn?.since ?? ask.since ?? now;
     let granted = ask.count;
     for (const { book, amount } of charges) {
       if (ask.yields === false) book.line = book.line.filter(({ yields }) => !yields);
-      book.since = Math.min(book.since, ask.since ?? now);
+      book.since = Math.min(book.since, waitsSince);
       granted = Math.min(granted, admits(book, amount));
     }
     for (const { book, amount } of charges) take(book, amount, granted);
-    if (granted === ask.count) return { granted };
+    if (granted === ask.count) {
+      for (const charge of charges) goOnWithTurn(charge, ask);
+      return { granted };
+    }
 
     // Having had its turn, it goes to the back of the line.
-    const since = granted > 0 ? now : (ask.since ?? now);
-    const decision = refuse(charges, ask, ask.count - granted, since);
+    const since = granted > 0 ? now : waitsSince;
+    const decision = refuse(charges, ask, ask.count - granted + (ask.behind ?? 0), since);
     heldGates.add(books[decision.blocker]!.report.holder);
     return { granted, ...decision };
   });
@@ -66,11 +71,12 @@ function refuse(
 
   for (const { book, amount, held } of places) {
     // It keeps what it has waited for, or two limits could take turns in holding it.
-    const kept = book.oldTicket?.since === since ? book.oldTicket.rules : [];
-    const rules = [...new Set([...kept, ...(held?.rules ?? [])])];
+    const kept = book.oldTicket?.since === since ? book.oldTicket : undefined;
+    const rules = [...new Set([...(kept?.rules ?? []), ...(held?.rules ?? [])])];
     if (rules.length === 0 || book.askAgain || book.me.ticket) continue;
     const soon = (readyAt <= now + request.leaseMs && held?.rules.at(-1)) || '';
     book.me.ticket = { since, wake: askAt, head: amount, total: amount * count, calls: count, rules, soon };
+    if (kept?.had !== undefined) book.me.ticket.had = kept.had;
     if (ask.yields) book.me.ticket.yields = true;
   }
   return { blocker, readyAt, askAt };
@@ -80,4 +86,16 @@ function addToTicket({ me: { ticket }, askAgain }: Book, amount: number, count: 
   if (!ticket || askAgain) return;
   ticket.total += amount * count;
   ticket.calls += count;
+}
+
+/**
+ * A throttle that is feeling its way asks for one call, and for the next once that has gone. So it keeps its place until it
+ * has had its share, or its ticket lapses.
+ */
+function goOnWithTurn({ book, amount }: Charge, { count, behind = 0 }: Ask): void {
+  const { oldTicket, me, askAgain } = book;
+  if (!oldTicket || behind === 0 || askAgain || me.ticket) return;
+  const had = (oldTicket.had ?? 0) + amount * count;
+  if (had < shareOf(book, oldTicket))
+    me.ticket = { ...oldTicket, total: amount * behind, calls: behind, soon: '', had };
 }

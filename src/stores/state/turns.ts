@@ -45,6 +45,12 @@ export function denial(book: Book, amount: number): { at: number; rules: string[
   return at === undefined ? undefined : { at, rules };
 }
 
+/** An equal share of the tightest rate that the ticket has waited for. Places in flight come free one by one, and have none. */
+export function shareOf(book: Book, { rules }: Ticket): number {
+  const rates = book.checks.filter(({ name, rule }) => rules.includes(name) && rule.kind !== 'concurrent');
+  return rates.length > 0 ? Math.min(...rates.map((check) => claims(book, check).share)) : 0;
+}
+
 /** Whether another throttle could make room by cancelling a call, correcting a cost or leaving the line. */
 export function mayFreeEarly({ state, me, checks }: Book, amount: number): boolean {
   const hasRoom = checks.every((check) => check.used + needOf(check, amount) <= check.rule.capacity + TOLERANCE);
@@ -66,7 +72,8 @@ function fits(book: Book, check: Check, amount: number): number {
   const { earlier, all, share } = claims(book, check);
   if (check.rule.kind === 'spacing') return book.now >= check.meter.to && earlier === 0 ? 1 : 0;
   const free = check.rule.capacity - check.used;
-  const turn = check.taken === 0 ? Math.max(share, need) : share - check.taken;
+  const left = share - (book.oldTicket?.had ?? 0);
+  const turn = check.taken === 0 ? Math.max(left, need) : left - check.taken;
   return Math.max(0, Math.floor((Math.max(free - all, Math.min(free - earlier, turn)) + TOLERANCE) / need));
 }
 
@@ -92,7 +99,10 @@ function claims({ line, since, now }: Book, check: Check): Claims {
   const share = Math.floor(rule.capacity / (waiting.length + 1));
   let [earlier, heads, all, firstWake] = [0, 0, 0, Infinity];
   for (const ticket of waiting) {
-    const claim = Math.max(needOf(check, ticket.head), Math.min(rule.perCall ? ticket.calls : ticket.total, share));
+    const claim = Math.max(
+      needOf(check, ticket.head),
+      Math.min(rule.perCall ? ticket.calls : ticket.total, share - (ticket.had ?? 0)),
+    );
     all += claim;
     if (ticket.since >= since) continue;
     earlier += claim;

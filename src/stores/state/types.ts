@@ -32,6 +32,8 @@ export interface Ticket {
   rules: string[];
   /** A rule that lets it pass soon, provided that throttles without that rule wait too. */
   soon: string;
+  /** What it has been granted so far in a turn that it takes call by call. */
+  had?: number;
   /** As in `Ask`. */
   yields?: boolean;
 }

@@ -13,7 +13,7 @@ local function claims(book, check)
   local share = floor(rule.capacity / (#waiting + 1))
   local earlier, heads, all, firstWake = 0, 0, 0, huge
   for _, ticket in ipairs(waiting) do
-    local claim = max(needOf(check, ticket.head), min(rule.perCall and ticket.calls or ticket.total, share))
+    local claim = max(needOf(check, ticket.head), min(rule.perCall and ticket.calls or ticket.total, share - (ticket.had or 0)))
     all = all + claim
     if ticket.since < book.since then
       earlier, heads, firstWake = earlier + claim, heads + needOf(check, ticket.head), min(firstWake, ticket.wake)
@@ -38,7 +38,8 @@ local function fits(book, check, amount)
   local earlier, all, share = claims(book, check)
   if check.rule.kind == 'spacing' then return now >= check.meter.to and earlier == 0 and 1 or 0 end
   local free = check.rule.capacity - check.used
-  local turn = check.taken == 0 and max(share, need) or share - check.taken
+  local left = share - (book.oldTicket and book.oldTicket.had or 0)
+  local turn = check.taken == 0 and max(left, need) or left - check.taken
   return max(0, floor((max(free - all, min(free - earlier, turn)) + TOLERANCE) / need))
 end
 
@@ -66,6 +67,16 @@ local function take(book, amount, count)
     check.used, check.taken = check.used + total, check.taken + total
     if check.rule.kind == 'spacing' and total > 0 then check.meter.to = now + total * check.rule.ms end
   end
+end
+
+local function shareOf(book, ticket)
+  local least = huge
+  for _, check in ipairs(book.checks) do
+    if includes(ticket.rules, check.name) and check.rule.kind ~= 'concurrent' then
+      least = min(least, (select(3, claims(book, check))))
+    end
+  end
+  return least < huge and least or 0
 end
 
 local function mayFreeEarly(book, amount)
