@@ -21,6 +21,11 @@ const options = fc.record({
   fair: fc.constantFrom(true, true, false),
   maxTransit: fc.constantFrom(0, 5, 50),
   maxQueued: seldom(between(5, 40)),
+  overflow: fc.constantFrom('reject', 'drop-lowest', 'drop-oldest'),
+  reserve: fc.option(fc.record({ share: fc.constantFrom(0.2, 0.5, 0.9), minPriority: between(0, 1) }), {
+    freq: 2,
+    nil: undefined,
+  }),
   retry: seldom(fc.constant({ baseDelay: 2, maxDelay: 20 })),
 });
 
@@ -37,6 +42,7 @@ const call = fc.record({
     priority: seldom(between(-1, 1)),
     maxWait: seldom(between(0, 60)),
     failFast: fc.boolean(),
+    replace: seldom(fc.constantFrom('a', 'b')),
   }),
 });
 
@@ -63,12 +69,20 @@ function watched(scheduler: VirtualTimeScheduler) {
   };
 }
 
-/** Plays a scenario, and gives the times at which calls waited although nothing was left that could wake them. */
+/**
+ * Plays a scenario, and gives the times at which calls waited although nothing was left that could wake them, or
+ * although `availableIn` had said 0.
+ */
 function stalls({ options, limits, pause, change, calls }) {
   const time = new VirtualTimeScheduler();
   const scheduler = watched(time);
   const throttle = new Throttle(
-    { ...options, scheduler, scopes: (key) => limits[key] ?? limits.tenant },
+    {
+      ...options,
+      overflow: options.maxQueued && options.overflow,
+      scheduler,
+      scopes: (key) => limits[key] ?? limits.tenant,
+    },
     ...limits.all,
   );
   const stalledAt: number[] = [];
@@ -87,7 +101,13 @@ function stalls({ options, limits, pause, change, calls }) {
       return timer(runMs, time);
     };
     at(madeAt, () => {
-      const future = throttle.submit(work, { ...settings, scope: [tenant, ...routes] });
+      const call = { ...settings, scope: [tenant, ...routes] };
+      // Lets the calls go whose timer is due at this very moment.
+      throttle.pause(0);
+      const isAvailable = throttle.availableIn(call) === 0;
+      const { started } = throttle.stats().totals;
+      const future = throttle.submit(work, call);
+      if (isAvailable && throttle.stats().totals.started === started) stalledAt.push(time.now());
       if (cancelAfter !== undefined) at(madeAt + cancelAfter, () => future.cancel());
       if (promotion) at(madeAt + promotion.after, () => future.setPriority(promotion.priority));
     });

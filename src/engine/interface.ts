@@ -51,6 +51,8 @@ export interface Engine extends BasicEngine {
   readonly sharing: Sharing | undefined;
   /** As `scope`, but it makes none. */
   findScope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope | undefined;
+  /** Whether it has not been forgotten. */
+  isLive(scope: Scope): boolean;
   scopes(): readonly Scope[];
   /** Moves every call that passes `scope` to other scopes. One that is running counts in the new ones too. */
   regroup(scope: Scope, change: (scopes: readonly Scope[]) => readonly Scope[]): void;

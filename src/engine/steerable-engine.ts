@@ -16,6 +16,10 @@ export class SteerableEngine extends QueueEngine implements Engine {
     return this.core.registry.find(scopeKey(role, name, within));
   }
 
+  isLive(scope: Scope): boolean {
+    return this.core.registry.find(scope.key) === scope;
+  }
+
   scopes(): Gate[] {
     return this.core.registry.gates();
   }

@@ -8,7 +8,7 @@ import type { Release, ThrottleEvent } from '../engine/events.js';
 import { FailFast } from './fail-fast.js';
 import type { Engine } from '../engine/interface.js';
 import { Monitor } from './monitor.js';
-import { type ThrottleOptions, checkFullOptions, toOverflow } from '../engine/options.js';
+import { type ThrottleOptions, checkFullOptions, limitsOfScope, toOverflow } from '../engine/options.js';
 import { FullOverflow } from './full-overflow.js';
 import type { Stats } from '../engine/stats.js';
 import { takeStats } from './take-stats.js';
@@ -20,6 +20,11 @@ import { Backpressure } from './backpressure.js';
 import { Replacement } from './replacement.js';
 import { gatesWith } from './reserving-gate.js';
 import { Reserve } from '../limit/reserve.js';
+import { waitAt } from './availability.js';
+import type { CallSettings } from '../engine/call-options.js';
+import { canFit } from '../limit/cost.js';
+import type { Gate } from '../queue/gate.js';
+import type { Scope } from '../queue/scope.js';
 import { storeHostOf } from './store-host.js';
 
 /** An engine with all features, and the ways to watch it. */
@@ -28,6 +33,10 @@ export interface FullEngine {
   readonly release$: Observable<Release>;
   readonly events$: Observable<ThrottleEvent>;
   stats(): Stats;
+  /** The scopes that nearly every call passes. */
+  commonScopes(): readonly Scope[];
+  /** In how many milliseconds such a call could start. `scopes` are the live ones among those that it would pass. */
+  waitFor(call: CallSettings, scopes: readonly Scope[]): number;
   /** Cancels the waiting call with that `replace` key, for a later call that needs no place in the line. */
   cancelReplaced(key: string): void;
 }
@@ -71,6 +80,12 @@ export function createFullEngine(
     release$: monitor.release$,
     events$: monitor.events$,
     stats: () => takeStats(engine.core, monitor),
+    commonScopes: () => [engine.scope('all')],
+    waitFor: (call, passed) => {
+      const given = call.scopes.flatMap((key) => (engine.findScope('scope', key) ? [] : limitsOfScope(scopes, key)));
+      if (!given.every((limit) => canFit(call.amounts, limit))) return Infinity;
+      return waitAt(engine.core, passed as Gate[], call, options.fair);
+    },
     cancelReplaced: (key) => replacement.keepLatest(key, false),
   };
 }

@@ -15,6 +15,7 @@ import { Breaker } from './retry/breaker.js';
 import { Cache } from './cache/cache.js';
 import { attemptThrough } from './stages.js';
 import { Admission } from './queueing/admission.js';
+import { Outlook } from './queueing/outlook.js';
 import { transportOf } from './transport/transport.js';
 
 /** The way of every request, REST or Riot: the cache, an open circuit, the queue, and the stages of each attempt. */
@@ -39,8 +40,8 @@ export class RequestPath {
     const transport = transportOf(options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch));
     const { base, timeout, retry } = (this.builder = new RequestBuilder(options));
     const headers = this.builder.ownHeaders();
-    this.fullEngine = createFullEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits);
-    const engine = (this.engine = this.fullEngine.engine);
+    const full = createFullEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits);
+    const engine = (this.engine = full.engine);
 
     const isAdaptive = checkFlag('adaptive', options.adaptive);
     const readsQuotas = checkFlag('learn', options.learn ?? true);
@@ -56,9 +57,7 @@ export class RequestPath {
     const credentials = (this.#credentials = credentialsOf(auth, { engine, base, headers, transport, timeout, retry }));
     const breaker = circuitBreaker ? new Breaker(optionsOf(circuitBreaker), engine, credentials) : undefined;
     const generationOf = (request: HttpRequest): string => credentials?.generation(request) ?? '';
-    this.cache = cache
-      ? new Cache(optionsOf(cache), engine, base, generationOf, this.fullEngine.cancelReplaced)
-      : undefined;
+    this.cache = cache ? new Cache(optionsOf(cache), engine, base, generationOf, full.cancelReplaced) : undefined;
 
     const maxBytes = checkBound('maxBodyBytes', options.maxBodyBytes ?? 32 * 2 ** 20, 0);
     const stages = {
@@ -71,7 +70,17 @@ export class RequestPath {
       builder: this.builder,
       maxBytes,
     };
-    const queue = new Admission(engine, { learner, breaker, credentials }, attemptThrough(engine.clock, stages));
+    const outlook = new Outlook(full, base?.origin, learner, breaker);
+    this.fullEngine = {
+      ...full,
+      commonScopes: () => outlook.commonScopes(),
+      waitFor: (call, scopes) => outlook.waitFor(call, scopes),
+    };
+    const queue = new Admission(
+      engine,
+      { learner, breaker, credentials, outlook },
+      attemptThrough(engine.clock, stages),
+    );
     this.#enqueue = (request) => queue.enqueue(request);
   }
 

@@ -75,7 +75,12 @@ export class Learner {
       this.flow.controlOf(scope);
       if (scope.given.length === 0) this.remember(scope);
     }
-    return this.quotas?.withQuotas(scopes) ?? scopes;
+    return this.withQuotas(scopes);
+  }
+
+  /** The scopes of a call, with the quotas that it is now known or presumed to spend. */
+  withQuotas(scopes: readonly Scope[]): Scope[] {
+    return this.quotas?.withQuotas(scopes) ?? [...scopes];
   }
 
   watch(run: Run, call: RetryState, policy: RetryPolicy, isEstimate: boolean): Watch {

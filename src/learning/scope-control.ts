@@ -171,6 +171,11 @@ export class ScopeControl implements Guard, Member {
     return now + this.scope.usage(CALLS).waitingAmount * this.governor.pace.gapMs(now);
   }
 
+  expectedAt(_amounts: Amounts, now: number, callsAhead: number): number {
+    const { pace } = this.governor;
+    return Math.max(now, pace.readyAt) + callsAhead * pace.gapMs(now);
+  }
+
   uses(now: number): LimitUse[] {
     const { pace } = this.governor;
     const [gapMs, ceiling] = [pace.gapMs(now), this.governor.ceilingAt(now)];

@@ -1,3 +1,4 @@
+import { type Amounts, amountUnder } from './cost.js';
 import type { Limit } from './limit.js';
 
 /** How much of one limit is in use. */
@@ -14,4 +15,10 @@ export interface LimitUse {
   readonly capacity: number;
   /** What is in use now, calls in transit included. With a `store`, this handler's share of it. */
   readonly used: number;
+}
+
+/** How many more calls with these amounts all of the limits have room for. */
+export function roomFor(amounts: Amounts, uses: readonly LimitUse[]): number {
+  const rooms = uses.map(({ limit, capacity, used }) => (capacity - used) / (limit ? amountUnder(limit, amounts) : 1));
+  return Math.floor(Math.min(...rooms.filter((room) => !Number.isNaN(room))));
 }

@@ -158,8 +158,11 @@ export class Tally implements Usage {
   soonestAt(amount: number, now: number, callsAhead: number): number {
     if (amount <= 0) return now;
     const calls = Math.min(callsAhead, this.waitingCalls);
-    const total = amount + (calls && (calls * this.waitingAmount) / this.waitingCalls);
-    return lastStart(this.checks, total, now, { size: total / (calls + 1), transitMs: 0, runMs: 0 }, FORECAST_DEPTH);
+    const mean = calls && this.waitingAmount / this.waitingCalls;
+    const total = amount + calls * mean;
+    // One heavy call does not make those ahead of it fill a window any sooner.
+    const size = Math.min(mean || amount, total / (calls + 1));
+    return lastStart(this.checks, total, now, { size, transitMs: 0, runMs: 0 }, FORECAST_DEPTH);
   }
 
   private record(amount: number, at: number, arrivedBy = at): void {

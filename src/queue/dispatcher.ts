@@ -50,7 +50,7 @@ export class Dispatcher<W extends Waiter<W>> {
   /** Parked turns that know when to try again. */
   private readonly sleeping = new Heap<Turn<W>>((a, b) => a.wakeAt < b.wakeAt);
   /** The line at each gate that has one. */
-  private readonly lines = new Map<Gate, Line<Place<W>>>();
+  readonly lines = new Map<Gate, Line<Place<W>>>();
   /** Which lane took the last slot of each scope that has limits. */
   private readonly lastTakers = new WeakMap<Gate, Lane<W>>();
   private hasWallClockWait = false;

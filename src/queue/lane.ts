@@ -45,6 +45,8 @@ export class Lane<W extends Waiter<W>> {
   private readonly outOfLine = new List<W>();
   private readonly oneCall: readonly Charge[];
   private users = 0;
+  /** How many of the calls in line have each priority other than 0. */
+  readonly priorities = new Map<number, number>();
   /** How many calls are in line. */
   length = 0;
 
@@ -117,6 +119,10 @@ export class Lane<W extends Waiter<W>> {
   }
 
   private count(call: W, sign: number): void {
+    const { priority } = call;
+    const count = priority && (this.priorities.get(priority) ?? 0) + sign;
+    if (count) this.priorities.set(priority, count);
+    else if (priority) this.priorities.delete(priority);
     this.length += sign;
     for (const { tally, amount } of this.charges(call.amounts)) tally.queue(amount, sign);
   }

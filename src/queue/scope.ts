@@ -76,6 +76,8 @@ export interface Guard {
   readyAt(amounts: Amounts, now: number, scopes: readonly Scope[]): number;
   /** The soonest that the call can pass, however the calls in flight end. Without it, nothing is known. */
   soonestAt?(amounts: Amounts, now: number, scopes: readonly Scope[]): number;
+  /** When it is expected to let a call pass behind that many others, if the calls in flight spend what they declare. */
+  expectedAt?(amounts: Amounts, now: number, callsAhead: number): number;
   /** A call has begun to wait at the scope, or goes on waiting. */
   awaited?(now: number): void;
   /** From when the scope may be forgotten. */

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Release, Stats, ThrottleEvent } from '../engine/index.js';
+import { type CallOptions, type Release, type Stats, type ThrottleEvent, toSettings } from '../engine/index.js';
 import type { FullEngine } from '../features/index.js';
 import { hiddenField } from '../support/hidden-field.js';
 import { QueueControls } from './queue-controls.js';
@@ -22,6 +22,20 @@ export abstract class Controls extends QueueControls {
   /** What happens to calls and limits. Completes when the handler is closed and its last running call has ended. */
   get events$(): Observable<ThrottleEvent> {
     return fullField.of(this).events$;
+  }
+
+  /**
+   * In how many milliseconds a call with that scope, cost and priority could start, behind the calls that wait. It spends
+   * nothing and makes no scope. With a store, it goes by what the handler last heard.
+   *
+   * It is 0 only if the call could start now, and 1 if nobody knows for how long it would wait, as for a running call's
+   * end. It is `Infinity` during a `pause()` without an end, after `close()`, and for a cost that can never fit.
+   */
+  availableIn(call?: Pick<CallOptions, 'scope' | 'cost' | 'priority'>): number {
+    const full = fullField.of(this);
+    const settings = toSettings(call);
+    const named = settings.scopes.flatMap((key) => full.engine.findScope('scope', key) ?? []);
+    return full.waitFor(settings, [...named, ...full.commonScopes()]);
   }
 
   /** Where the handler stands now. The work it takes grows with the number of live scopes, not of queued calls. */

@@ -7,6 +7,7 @@ import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
 import { type Attempt, DEAF, History } from '../attempt.js';
 import type { HttpRequest } from '../messages.js';
+import type { Outlook } from './outlook.js';
 import { closeUpload, onUploadError } from '../request/upload.js';
 
 /** What a request meets on its way through the queue. */
@@ -14,6 +15,7 @@ export interface Checkpoints {
   readonly learner: Learner | undefined;
   readonly breaker: Breaker | undefined;
   readonly credentials: Credentials | undefined;
+  readonly outlook: Outlook;
 }
 
 /** Puts requests in the queue, in the scopes of their routes, keys, server and token. */
@@ -29,6 +31,7 @@ export class Admission {
     return this.admit(request, () => {
       const { late, body, withBody } = request;
       const { settings, scopes } = this.placeOf(request);
+      this.checkpoints.outlook.note(request, scopes);
       const isDeferred = Boolean(late ?? withBody);
       const job = new RequestJob(this, request);
       const call = this.engine.submit<T>(job, settings, { scopes, isDeferred });

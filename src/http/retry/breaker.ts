@@ -68,6 +68,12 @@ export class Breaker {
     else if (!attempt.run.isOver && mayPass(result)) this.record(attempt, true);
   }
 
+  /** The milliseconds until a trial request may go, if the server's circuit is open. */
+  openFor(server: string): number {
+    const circuit = this.circuits.get(server);
+    return circuit?.state === 'open' ? Math.max(0, Math.ceil(circuit.trialAt - this.engine.clock.realNow())) : 0;
+  }
+
   /** Whether the request's circuit is open, and does not hold such calls. */
   rejects(request: HttpRequest): boolean {
     const circuit = this.circuits.get(request.server);

@@ -4,6 +4,7 @@ import { TOLERANCE } from '../../limit/ledger.js';
 import type { LimitUse } from '../../limit/limit-use.js';
 import { Limit } from '../../limit/limit.js';
 import { unreservedPart } from '../../limit/reserve.js';
+import type { Declared } from './costs.js';
 import { headroomAt } from './headroom.js';
 import type { ReportedQuota } from '../../signals/types.js';
 import { ROUNDING_MS, type Sample } from '../sample.js';
@@ -102,20 +103,34 @@ export class QuotaGuard implements Guard {
   }
 
   forecast(now: number): number {
-    const { allowance, size, engine } = this;
-    const { lowest, readings, costs, window } = allowance;
-    const isExact = allowance.isExplained(engine.clock.toReal(now));
-    if (!lowest || this.isLimitElsewhere || (this.hasKeeper && isExact)) return now;
     const [own, all] = [this.scope.usage(this.part), this.scope.usage(CALLS)];
-    const waiting = costs.low({ inUnit: own.waitingAmount, byWeight: all.waitingCalls - own.waitingCalls }, isExact);
-    const excess = waiting + costs.high(this.load().inFlight, isExact) - Math.max(0, lowest.remaining);
-    if (excess <= 0) return now;
-    if (readings.refillRate > 0) return engine.clock.fromReal(lowest.arrivedBy) + excess / readings.refillRate;
-    return Math.max(now, this.idleAt()) + (size ? (Math.ceil(excess / size) - 1) * window.lengthMs : 0);
+    return this.lastStartAt({ inUnit: own.waitingAmount, byWeight: all.waitingCalls - own.waitingCalls }, now);
+  }
+
+  expectedAt(amounts: Amounts, now: number, callsAhead: number): number {
+    const { inUnit, byWeight } = this.allowance.costs.declaredBy(amounts);
+    const [own, all] = [this.scope.usage(this.part), this.scope.usage(CALLS)];
+    const share = callsAhead / (all.waitingCalls || 1);
+    const ahead = { inUnit: share * own.waitingAmount, byWeight: share * (all.waitingCalls - own.waitingCalls) };
+    const isHeld = callsAhead > 0 || this.readyAt(amounts, now, []) > now;
+    return isHeld ? this.lastStartAt({ inUnit: inUnit + ahead.inUnit, byWeight: byWeight + ahead.byWeight }, now) : now;
   }
 
   uses(now: number): LimitUse[] {
     return this.allowance.lowest && !this.isLimitElsewhere ? [this.use(this.engine.clock.toReal(now))] : [];
+  }
+
+  /** When the last of some calls that have yet to start is expected to. */
+  private lastStartAt(calls: Declared, now: number): number {
+    const { allowance, size, engine } = this;
+    const { lowest, readings, costs, window } = allowance;
+    const isExact = allowance.isExplained(engine.clock.toReal(now));
+    if (!lowest || this.isLimitElsewhere || (this.hasKeeper && isExact)) return now;
+    const excess =
+      costs.low(calls, isExact) + costs.high(this.load().inFlight, isExact) - Math.max(0, lowest.remaining);
+    if (excess <= 0) return now;
+    if (readings.refillRate > 0) return engine.clock.fromReal(lowest.arrivedBy) + excess / readings.refillRate;
+    return Math.max(now, this.idleAt()) + (size ? (Math.ceil(excess / size) - 1) * window.lengthMs : 0);
   }
 
   private roomAt(amounts: Amounts, load: QuotaLoad, now: number, scopes: readonly Scope[]): number {

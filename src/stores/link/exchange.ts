@@ -1,5 +1,6 @@
 import type { Reservation } from '../../engine/index.js';
-import { type Amounts, amountUnder } from '../../limit/cost.js';
+import type { Amounts } from '../../limit/cost.js';
+import { roomFor } from '../../limit/limit-use.js';
 import type { Ask, Report, StoreReply } from '../protocol.js';
 import { type Mirrors, sharedScopes } from './mirrors.js';
 import type { Mirror, Sent } from './mirror.js';
@@ -88,10 +89,7 @@ export class Exchange {
   private behind({ lane, slot }: Reservation): number | undefined {
     if (lane.length === 0) return undefined;
     const uses = slot.scopes.flatMap((scope) => (scope.role === 'quota' ? [] : scope.uses(this.sentAt)));
-    const rooms = uses.map(
-      ({ limit, capacity, used }) => (capacity - used) / (limit ? amountUnder(limit, slot.amounts) : 1),
-    );
-    return Math.floor(Math.min(lane.length, ...rooms.filter((room) => !Number.isNaN(room)))) || undefined;
+    return Math.max(0, Math.min(lane.length, roomFor(slot.amounts, uses))) || undefined;
   }
 
   private gatherNews(): void {

@@ -1,13 +1,14 @@
 import type { Workload } from '../../limit/counters/counter.js';
 import type { Limit } from '../../limit/limit.js';
-import { type Amounts, CALLS, partOf } from '../../limit/cost.js';
+import { type Amounts, CALLS, amountUnder, partOf } from '../../limit/cost.js';
 import type { Guard, Scope, SharedReading, StoreHost } from '../../engine/index.js';
 import { escapeKey } from '../escape.js';
 import type { QuotaReading, Report, Rule, TallyView } from '../protocol.js';
 import { Account } from './account.js';
 import type { StoreSettings } from '../options.js';
 import { type Outage, shareEndsAt } from './outage.js';
-import { type Loss, rampOf, restoring, rulesOf } from './rules.js';
+import { type Loss, type Sighting, rampOf, restoring, rulesOf } from './rules.js';
+import { roomAfter } from './last-heard.js';
 import { Share } from './share.js';
 
 /** Keeps times finite in JSON. */
@@ -120,7 +121,7 @@ export class Mirror implements Guard {
     const [limit] = this.quota;
     if (!limit || !isTrusted || !this.denial) return false;
     const storeNow = this.mirrors.host.clock.now() + this.mirrors.clockOffset;
-    const seen = this.account(partOf(limit)).seen.get(rulesOf(limit, storeNow)[0].id);
+    const seen = this.sightingOf(limit);
     return seen !== undefined && used <= seen.used && storeNow - seen.at <= this.stampDelayMs;
   }
 
@@ -146,6 +147,26 @@ export class Mirror implements Guard {
 
   soonestAt(amounts: Amounts): number {
     return !this.mirrors.isAlone && this.denial && this.holds(this.denial, amounts) ? this.denial.readyAt : -Infinity;
+  }
+
+  expectedAt(amounts: Amounts, now: number): number {
+    const { isAlone, clockOffset } = this.mirrors;
+    if (isAlone || (this.denial && this.holds(this.denial, amounts))) return now;
+    const times = this.limits.map((limit) => {
+      const [seen, amount] = [this.sightingOf(limit), amountUnder(limit, amounts)];
+      if (!seen || amount === 0) return now;
+      // Of its own slots, the handler knows better when each frees.
+      const { ledger, unstamped } = this.scope.usage(partOf(limit));
+      const isOwn = seen.used <= ledger.spentAfter(seen.at - clockOffset - limit.windowMs) + unstamped;
+      return isOwn ? now : roomAfter(limit, seen, amount) - clockOffset;
+    });
+    return Math.max(now, ...times);
+  }
+
+  /** The shared use of a limit in the store's latest answer. */
+  sightingOf(limit: Limit): Sighting | undefined {
+    const { host, clockOffset } = this.mirrors;
+    return this.accounts.get(partOf(limit))?.seen.get(rulesOf(limit, host.clock.now() + clockOffset)[0].id);
   }
 
   idleAt(): number {
@@ -245,7 +266,7 @@ export class Mirror implements Guard {
     const { host, settings } = this.mirrors;
     const lastUse = (limit: Limit): [number, number] | undefined => {
       const { clockOffset } = this.mirrors;
-      const seen = this.account(partOf(limit)).seen.get(rulesOf(limit, host.clock.now() + clockOffset)[0].id);
+      const seen = this.sightingOf(limit);
       return seen && [seen.used, seen.at - clockOffset];
     };
     return (this.share ??= new Share(this.scope, settings.fallbackShare!, () => host.clock.epochOffset(), lastUse));
