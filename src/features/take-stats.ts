@@ -1,4 +1,6 @@
-import type { Obstacle } from '../queue/gate.js';
+import { CALLS } from '../limit/cost.js';
+import type { Workload } from '../limit/counters/counter.js';
+import type { Gate, Obstacle } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
 import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
@@ -22,7 +24,7 @@ export function takeStats(
   const from = pausedUntil < Infinity ? Math.max(now, pausedUntil) : now;
   const times = { runMs: monitor.meanRunMs, transitMs: Math.min(monitor.meanRunMs, transit.maxMs) };
   const backoffs = lanes.flatMap((lane) => lane.callsOutOfLine().flatMap(({ backoffEndsAt }) => backoffEndsAt ?? []));
-  const starts = census.waiting > 0 ? [from, ...backoffs, ...gates.map((gate) => gate.forecast(from, times))] : [];
+  const starts = census.waiting > 0 ? [from, ...backoffs, ...gates.map((gate) => forecastAt(gate, from, times))] : [];
 
   const general: Obstacle[] = [
     { reason: 'pause', until: census.waiting > 0 ? pausedUntil : now },
@@ -46,6 +48,13 @@ export function takeStats(
     totals: { submitted: engine.lastId, ...monitor.counts },
     ...(link && { store: link.sharing.isShared ? 'shared' : 'fallback' }),
   };
+}
+
+/** When the last call that waits at the gate is expected to start, under its limits, its hold and its guards. */
+function forecastAt(gate: Gate, now: number, times: Omit<Workload, 'size'>): number {
+  if (gate.usage(CALLS).waitingCalls === 0) return now;
+  const from = Math.max(now, gate.heldUntil());
+  return Math.max(gate.lastStartAt(from, times), ...gate.guards.map((guard) => guard.forecast?.(from, times) ?? from));
 }
 
 /** What holds the head of each lane, with each cause once, at its shortest wait. */

@@ -32,9 +32,9 @@ export class Tally implements Usage {
   /** Those, and the spacing of even limits. */
   checks: readonly Counter[] = [];
   private readonly waiting = new Sum();
-  private readonly toStart = new Sum();
-  private readonly toStamp = new Sum();
-  private readonly toFinish = new Sum();
+  protected readonly toStart = new Sum();
+  protected readonly toStamp = new Sum();
+  protected readonly toFinish = new Sum();
 
   get waitingAmount(): number {
     return this.waiting.amount;
@@ -58,13 +58,6 @@ export class Tally implements Usage {
 
   get calls(): number {
     return this.toFinish.calls;
-  }
-
-  /** Takes on the slots that are under way in `other`, for other limits on the same calls. */
-  mirror(other: Usage): void {
-    Object.assign(this.toStart, { amount: other.unstarted, calls: Infinity });
-    Object.assign(this.toStamp, { amount: other.unstamped, calls: Infinity });
-    Object.assign(this.toFinish, { amount: other.unfinished, calls: other.calls });
   }
 
   setLimits(limits: readonly Limit[], now: number, epochOffset: () => number): void {

@@ -158,16 +158,6 @@ export class Gate implements Scope {
     return Math.max(...[...this.tallies.values()].map((tally) => tally.forecast(from, times)));
   }
 
-  /** As `lastStartAt`, with the hold and the guards. */
-  forecast(now: number, times: Omit<Workload, 'size'>): number {
-    if (this.calls.waitingCalls === 0) return now;
-    const from = Math.max(now, this.heldUntil());
-    return Math.max(
-      this.lastStartAt(from, times),
-      ...this.guards.map((guard) => guard.forecast?.(from, times) ?? from),
-    );
-  }
-
   uses(now: number): LimitUse[] {
     const counters = [...this.tallies.values()].flatMap((tally) => tally.counters);
     return [

@@ -1,11 +1,22 @@
+import type { Usage } from '../../limit/counters/counter.js';
 import type { Limit } from '../../limit/limit.js';
 import { Tally } from '../../limit/tally.js';
 import { type Amounts, canFit, partOf } from '../../limit/cost.js';
 import type { Scope } from '../../engine/index.js';
 
+/** Counts the calls of another tally under other limits. */
+class ShareTally extends Tally {
+  /** Takes on the slots that are under way in `other`. */
+  mirror(other: Usage): void {
+    Object.assign(this.toStart, { amount: other.unstarted, calls: Infinity });
+    Object.assign(this.toStamp, { amount: other.unstamped, calls: Infinity });
+    Object.assign(this.toFinish, { amount: other.unfinished, calls: other.calls });
+  }
+}
+
 /** A scope's limits scaled down, for carrying on without the store. */
 export class Share {
-  private readonly tallies = new Map<Limit, Tally>();
+  private readonly tallies = new Map<Limit, ShareTally>();
 
   /** @param lastUse - The shared use of a limit when the store last told it. Every process assumes its share. */
   constructor(
@@ -44,10 +55,10 @@ export class Share {
     for (const [limit, tally] of this.tallies) if (partOf(limit) === part) tally.stamp(amount, at);
   }
 
-  private tallyOf(limit: Limit, now: number): Tally {
+  private tallyOf(limit: Limit, now: number): ShareTally {
     let tally = this.tallies.get(limit);
     if (tally) return tally;
-    this.tallies.set(limit, (tally = new Tally()));
+    this.tallies.set(limit, (tally = new ShareTally()));
     const [used, seenAt] = this.lastUse(limit) ?? [0, -Infinity];
     if (used > 0) tally.ledger.add(used * this.factor, seenAt);
     for (const [amount, at] of this.scope.usage(partOf(limit)).ledger.entriesAfter(seenAt))
