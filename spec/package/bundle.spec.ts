@@ -67,7 +67,11 @@ test.each([
 ])('the light %s with Limit takes at most %d KB, and brings no feature that it lacks', async (name, kilobytes) => {
   const { text, paths } = await bundleForBrowser(`export { Limit, ${name} } from '${PACKAGE}/light';`);
   expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(kilobytes * 1000);
-  expect(paths.filter((path) => /learning|jobs|stores|monitor|fair|fail-fast|steerable/.test(path))).toEqual([]);
+  expect(
+    paths.filter((path) =>
+      /learning|jobs|stores|monitor|fair|fail-fast|steerable|reserv|dropping|availability/.test(path),
+    ),
+  ).toEqual([]);
 });
 
 test('the bundle of the HTTP handler has neither Riot code nor cross-fetch', async () => {

@@ -1,4 +1,4 @@
-import { Observable, type ObservableInput, endWith, from, ignoreElements, takeUntil, tap } from 'rxjs';
+import { Observable, type ObservableInput, from, reduce, takeUntil } from 'rxjs';
 import type { TaskContext } from '../engine/index.js';
 import type { Future } from '../future/future.js';
 import { checkFunction } from '../support/checks.js';
@@ -15,9 +15,8 @@ export function deferInto<T>(
     const call = submit((context) =>
       from(makeSource(context)).pipe(
         takeUntil(unsubscribed$),
-        tap((value) => subscriber.next(value)),
-        ignoreElements(),
-        endWith(undefined),
+        // The values go to the subscriber. The task's own result only marks their end.
+        reduce((_, value) => void subscriber.next(value), undefined),
       ),
     );
     return call.subscribe({
