@@ -50,6 +50,21 @@ describeWith('chromium', 'the playground', () => {
     expect(new URL(playground.url).hostname).toBe('127.0.0.1');
   });
 
+  test('an urgent call waits behind a crawl, unless there is a reserve', async () => {
+    await fire(20, 'Given limits', '10 per hour');
+    await page.locator('#done').getByText('10').waitFor();
+    await press('Urgent call');
+    await page.locator('#queued').getByText('11').waitFor();
+    expect(await page.locator('#urgent-wait').textContent()).toBe('–');
+
+    await field('Reserve for urgent calls, %').fill('20');
+    await press('Fire');
+    await page.locator('#done').getByText('8').waitFor();
+    await press('Urgent call');
+    await page.locator('#done').getByText('9').waitFor();
+    expect(await page.locator('#urgent-wait').textContent()).toBe('0.0 s');
+  });
+
   test('calls without a throttle are refused, and that run stays for comparison with a throttled one', async () => {
     await fire(6, 'No throttle', '4 per hour');
     await ended('4 done, 2 failed');
@@ -77,11 +92,11 @@ describeWith('chromium', 'the playground', () => {
 
   test('it fires and cancels by keyboard alone', async () => {
     for (const label of ['Limits it enforces', 'Limits it keeps to']) await field(label).fill('1 per hour');
-    for (const key of ['Tab', '5', 'Enter']) await page.keyboard.press(key);
+    for (const key of ['Tab', 'Tab', '5', 'Enter']) await page.keyboard.press(key);
     await page.locator('#done', { hasText: '1' }).waitFor();
     expect(await figures()).toMatchObject({ queued: 4, cancelled: 0 });
 
-    for (const key of ['Tab', 'Tab', 'Space']) await page.keyboard.press(key);
+    for (const key of ['Tab', 'Tab', 'Tab', 'Space']) await page.keyboard.press(key);
     expect(await figures()).toMatchObject({ queued: 3, cancelled: 1 });
     for (const key of ['Tab', 'Enter']) await page.keyboard.press(key);
     expect(await figures()).toMatchObject({ queued: 0, cancelled: 4 });

@@ -16,6 +16,7 @@ export function showFigures(run: Run | undefined): void {
   for (const [id, count] of Object.entries({ queued, running, done, refused, cancelled })) setText(id, count);
   byId('refused').classList.toggle('bad', refused > 0);
   setText('eta', queued > 0 ? spell(etaMs) : '–');
+  setText('urgent-wait', run?.urgentWaitMs === undefined ? '–' : spell(run.urgentWaitMs));
   byId('limits').replaceChildren(...limits.filter((use) => !repeats(use, limits)).map(meter));
 
   if (!run) setText('status', 'Ready.');
@@ -40,14 +41,17 @@ function meter({ limit, learned, used, capacity }: LimitUse): HTMLElement {
 }
 
 export function addToHistory(run: Run): void {
-  const { mode, clientLimits, serverLimits } = run.settings;
+  const { mode, clientLimits, reserve, serverLimits } = run.settings;
   const { done, failed } = run.client.stats().totals;
   const cell = (...children: (Node | string)[]): HTMLElement => html('td', {}, ...children);
   const faults = (count: number): HTMLElement => html('td', { className: count > 0 ? 'bad' : '' }, `${count}`);
   const row = html(
     'tr',
     {},
-    cell(`${MODES[mode]} ${clientLimits.join(', ')}`, html('small', {}, `Server: ${serverLimits.join(', ')}`)),
+    cell(
+      `${MODES[mode]} ${clientLimits.join(', ')}${reserve > 0 ? `, ${Math.round(100 * reserve)}% reserved` : ''}`,
+      html('small', {}, `Server: ${serverLimits.join(', ')}`),
+    ),
     cell(thumbnail(run)),
     cell(`${done}/${run.calls.length}`),
     faults(failed),

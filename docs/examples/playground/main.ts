@@ -29,12 +29,13 @@ function endRun(): void {
   run = undefined;
 }
 
-function fire(): void {
+function fire(isUrgent = false): void {
   const form = readForm();
   if (!form) return document.querySelector<HTMLElement>('[aria-invalid=true]')?.focus();
   if (JSON.stringify(form.settings) !== JSON.stringify(run?.settings)) endRun();
   run ??= new Run(form.settings);
-  if (run.calls.length + form.count <= MOST_CALLS) run.fire(form.count);
+  const count = isUrgent ? 1 : form.count;
+  if (run.calls.length + count <= MOST_CALLS) run.fire(count, isUrgent);
   else setText('count-error', `A run holds at most ${MOST_CALLS} calls. Press New run to fire more.`);
 }
 
@@ -47,6 +48,7 @@ function on(id: string, type: string, act: () => void): void {
 }
 
 on('settings', 'submit', fire);
+on('urgent', 'click', () => fire(true));
 on('cancel-newest', 'click', () => run?.cancel(1));
 on('cancel-all', 'click', () => run?.cancel());
 on('new-run', 'click', endRun);

@@ -1,4 +1,11 @@
-import { type Controls, type Future, Throttle, type ThrottleEvent, ThrottledHttpHandler } from 'throttled-api-handler';
+import {
+  type CallOptions,
+  type Controls,
+  type Future,
+  Throttle,
+  type ThrottleEvent,
+  ThrottledHttpHandler,
+} from 'throttled-api-handler';
 import { type SimulatedApi, simulateApi } from 'throttled-api-handler/testing';
 import type { Settings } from './settings.js';
 
@@ -22,6 +29,8 @@ const STEP_OF: Partial<Record<ThrottleEvent['type'], Step['kind']>> = {
 /** Never contacted: the simulated API answers any URL itself. */
 const BASE_URL = 'https://api.example.com';
 
+const URGENT = { priority: 1, label: 'urgent' };
+
 /** One client and one server with fixed settings, and the record of what passed between them. */
 export class Run {
   readonly server: SimulatedApi;
@@ -30,7 +39,9 @@ export class Run {
   readonly calls: Step[][] = [];
   readonly arrivals: Step[] = [];
   lastStepAt = 0;
-  readonly #send: (path: string) => Future<unknown>;
+  /** How long the latest urgent call to start had waited. */
+  urgentWaitMs: number | undefined;
+  readonly #send: (path: string, call: CallOptions) => Future<unknown>;
   readonly #futures: Future<unknown>[] = [];
 
   constructor(readonly settings: Settings) {
@@ -41,18 +52,20 @@ export class Run {
     if (mode === 'none') {
       // Without limits it holds nothing back, and is only here to tell of the calls.
       const throttle = (this.client = new Throttle());
-      this.#send = (path) =>
+      this.#send = (path, call) =>
         throttle.submit(async ({ signal }) => {
           const { ok, status } = await this.server(BASE_URL + path, { signal });
           if (!ok) throw new Error(`The server answered ${status}`);
-        });
+        }, call);
     } else {
-      const options = { baseUrl: BASE_URL, fetch: this.server, maxTransit: Math.max(1000, 2 * latency[1]) };
+      const reserve = { share: settings.reserve, minPriority: URGENT.priority };
+      const options = { baseUrl: BASE_URL, fetch: this.server, reserve, maxTransit: Math.max(1000, 2 * latency[1]) };
       const api = (this.client = new ThrottledHttpHandler(options, ...clientLimits));
-      this.#send = (path) => api.get(path);
+      this.#send = (path, call) => api.get(path, call);
     }
 
     this.client.events$.subscribe((event) => {
+      if (event.type === 'started' && event.label === URGENT.label) this.urgentWaitMs = event.waitedMs;
       const kind = STEP_OF[event.type];
       if (!kind || !('id' in event)) return;
       this.lastStepAt = performance.now();
@@ -67,8 +80,9 @@ export class Run {
     return this.#futures.some((future) => !future.isDone());
   }
 
-  fire(count: number): void {
-    for (let fired = 0; fired < count; fired++) this.#futures.push(this.#send(`/items/${this.calls.length + 1}`));
+  fire(count: number, isUrgent: boolean): void {
+    for (let fired = 0; fired < count; fired++)
+      this.#futures.push(this.#send(`/items/${this.calls.length + 1}`, isUrgent ? URGENT : {}));
   }
 
   /** Cancels up to `count` unfinished calls, the newest first. */

@@ -6,6 +6,8 @@ export interface Settings {
   mode: 'given' | 'learned' | 'none';
   /** Empty unless they are given. */
   clientLimits: Limit[];
+  /** The share of each limit that is kept for urgent calls. */
+  reserve: number;
   serverLimits: Limit[];
   kind: SimulatedLimit['kind'];
   headers: SimulatedApiOptions['headers'];
@@ -16,17 +18,30 @@ export interface Settings {
 export function readForm(): { settings: Settings; count: number } | undefined {
   const mode = document.querySelector<HTMLInputElement>('[name=mode]:checked')!.value as Settings['mode'];
   byId<HTMLInputElement>('client-limits').disabled = mode !== 'given';
+  byId<HTMLInputElement>('reserve').disabled = mode === 'none';
 
   const serverLimits = read('server-limits', ({ value }) => toServerLimits(value));
   const clientLimits = read('client-limits', ({ value, disabled }) => (disabled ? [] : toLimits(value)));
   const fastest = read('fastest', (input) => toWhole('The least latency', input));
   const slowest = read('slowest', (input) => toWhole('The most latency', input, fastest));
+  const percent = read('reserve', (input) => (input.disabled ? 0 : toWhole('The reserve', input)));
   const count = read('count', (input) => toWhole('The number of calls', input));
-  if (!serverLimits || !clientLimits || fastest === undefined || slowest === undefined || !count) return undefined;
+  if (
+    !serverLimits ||
+    !clientLimits ||
+    fastest === undefined ||
+    slowest === undefined ||
+    percent === undefined ||
+    !count
+  )
+    return undefined;
 
   const kind = byId<HTMLSelectElement>('kind').value as Settings['kind'];
   const headers = byId<HTMLSelectElement>('headers').value as Settings['headers'];
-  return { settings: { mode, clientLimits, serverLimits, kind, headers, latency: [fastest, slowest] }, count };
+  return {
+    settings: { mode, clientLimits, reserve: percent / 100, serverLimits, kind, headers, latency: [fastest, slowest] },
+    count,
+  };
 }
 
 function read<Value>(id: string, convert: (input: HTMLInputElement) => Value): Value | undefined {
