@@ -80,6 +80,8 @@ const sections = {
 
   fair: () => growth('fair', 'tenants', [5000, 50_000], 5, 'Fair turns, ten calls for each tenant'),
 
+  overflow: () => growth('overflow', 'waiting', [10_000, 100_000], 3, 'Dropping 100,000 calls'),
+
   async pipeline() {
     const sizes = [100_000, 1_000_000];
     const times = await medians(

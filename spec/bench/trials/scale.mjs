@@ -99,3 +99,16 @@ export async function breaker({ origins }) {
   api.close();
   return { ms: (user + system) / 1000 };
 }
+
+/** Makes 100,000 calls of mixed priorities at a queue that is full, so that each drops one. */
+export function overflow({ waiting }) {
+  const options = { scheduler: new VirtualTimeScheduler(), maxQueued: waiting, overflow: 'drop-oldest' };
+  const throttle = new Throttle(options, new Limit(1, 1000));
+  const submit = (index) => throttle.submit(() => 1, { priority: Math.floor(index / 1000) + (index % 7) });
+  for (let index = 0; index <= waiting; index++) submit(index);
+  const before = process.cpuUsage();
+  for (let index = 1; index <= 100_000; index++) submit(waiting + index);
+  const { user, system } = process.cpuUsage(before);
+  if (throttle.stats().totals.failed !== 100_000) throw new Error('A call was not dropped');
+  return { ms: (user + system) / 1000 };
+}

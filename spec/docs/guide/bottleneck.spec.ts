@@ -21,6 +21,25 @@ const setting = (options: object, throttle: () => Throttle, count: number, ms: n
   expected,
 });
 
+/** Calls with these priorities come 100 ms apart to a queue that holds two. */
+const strategy = (theirs: Bottleneck.Strategy, overflow, priorities: number[], expected: string): Row => {
+  const play = (log: Log, submit) =>
+    priorities.forEach((priority, at) =>
+      sleep(100 * at).then(() => submit(log.task(at, 500), priority).catch(() => log.note(`drop ${at}`))),
+    );
+  return {
+    theirs(log) {
+      const limiter = new Bottleneck({ maxConcurrent: 1, highWater: 2, strategy: theirs });
+      play(log, (task, priority) => limiter.schedule({ priority: 5 - priority }, task));
+    },
+    ours(log) {
+      const throttle = new Throttle({ maxQueued: 2, overflow }, Limit.concurrent(1));
+      play(log, (task, priority) => throttle.submit(task, { priority }));
+    },
+    expected,
+  };
+};
+
 const failsOnce = (log: Log) => async () => {
   log.note('try');
   if (log.entries.length === 1) throw new Error('Once');
@@ -96,6 +115,18 @@ const rows: Record<string, Row> = {
     },
     expected: '0@0 full@200 1@500',
   },
+  '`strategy.LEAK`, the default': strategy(
+    Bottleneck.strategy.LEAK,
+    'drop-oldest',
+    [0, 1, 0, 0, -1],
+    '0@0 drop 2@300 drop 4@400 1@500 3@1000',
+  ),
+  '`strategy.OVERFLOW_PRIORITY`': strategy(
+    Bottleneck.strategy.OVERFLOW_PRIORITY,
+    'drop-lowest',
+    [0, 1, 0, 0, 1],
+    '0@0 drop 3@300 drop 2@400 1@500 4@1000',
+  ),
   '`schedule(fn, ...args)`, `wrap(fn)`': {
     async theirs(log) {
       const [limiter, add] = [new Bottleneck(), async (a: number, b: number) => a + b];
