@@ -20,6 +20,8 @@ export interface HttpRequest {
   /** A promise while the body of a `Request` object is being read. */
   readonly body: RequestInit['body'] | Promise<ArrayBuffer>;
   readonly isReplayable: boolean;
+  /** The caller's word on whether it is safe to repeat, which outranks its method. */
+  readonly idempotent: boolean | undefined;
   /** The rest of what `fetch` takes. */
   readonly init: RequestInit;
   /** A `Request` whose private state, such as a proxy, only the platform's `fetch` can read. */

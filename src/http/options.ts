@@ -104,7 +104,7 @@ export interface HttpOptions extends ClientOptions {
    * callOptions: ({ method }) => ({ cost: method === 'GET' ? 1 : 5 })
    * ```
    */
-  callOptions?(request: RequestSummary): CallOptions | undefined;
+  callOptions?(request: RequestSummary): (CallOptions & { idempotent?: boolean }) | undefined;
   /**
    * For how long a call of `api.fetch` keeps its place under `Limit.concurrent`: until the headers have come, which is
    * the default, or until the body ends or is cancelled.

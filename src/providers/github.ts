@@ -1,6 +1,7 @@
 import type { Provider } from '../http/options.js';
 import { Limit } from '../limit/limit.js';
 import type { SignalSource, Signals } from '../signals/types.js';
+import { holdsOnlyQueries } from './graphql.js';
 import { at, listAt, textAt } from './json.js';
 
 const MINUTE = 60_000;
@@ -20,7 +21,8 @@ export const github: Provider = {
     const creates = writes && (method === 'POST' || path.includes('/contents/')) && !NO_CONTENT.test(path);
     const endpoint = isGraphql ? 'graphql' : `endpoint ${method} ${endpointOf(path)}`;
     const scope = [`github quota ${resourceOf(path)}`, `github ${endpoint}`, 'github'];
-    return { scope, cost: { secondaryPoints: writes ? 5 : 1, ...(creates && { content: 1 }) } };
+    const cost = { secondaryPoints: writes ? 5 : 1, ...(creates && { content: 1 }) };
+    return { scope, cost, ...(isGraphql && holdsOnlyQueries(textAt(json, 'query')) && { idempotent: true }) };
   },
   scopes(key) {
     if (key === 'github graphql') return [new Limit(2000, MINUTE).of('secondaryPoints')];

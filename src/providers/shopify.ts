@@ -1,5 +1,6 @@
 import type { Provider } from '../http/options.js';
 import type { Quota } from '../signals/types.js';
+import { holdsOnlyQueries } from './graphql.js';
 import { at, numberAt, textAt } from './json.js';
 
 /** Shopify refuses a query that asks for more. */
@@ -15,7 +16,11 @@ const REST_DRAIN_SECONDS = 20;
 export const shopify: Provider = {
   callOptions: ({ url, json }) =>
     /\/graphql(\.json)?$/.test(url.pathname)
-      ? { scope: 'shopify graphql', cost: { points: estimatePoints(json) } }
+      ? {
+          scope: 'shopify graphql',
+          cost: { points: estimatePoints(json) },
+          ...(holdsOnlyQueries(textAt(json, 'query')) && { idempotent: true }),
+        }
       : undefined,
   actualCost({ body }) {
     const points = numberAt(body, 'extensions', 'cost', 'actualQueryCost');

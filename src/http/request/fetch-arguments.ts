@@ -106,6 +106,7 @@ function isOurs(key: string, value: unknown): boolean {
       return typeof value === 'string';
     case 'auth':
     case 'failFast':
+    case 'idempotent':
       return typeof value === 'boolean';
     case 'idempotencyKey':
       return typeof value === 'string' || typeof value === 'boolean';

@@ -14,6 +14,11 @@ export interface HttpCallOptions extends CallOptions {
   retry?: RetryOptions | boolean;
   /** `false` sends it without the handler's `auth`, as a login request has to be. */
   auth?: boolean;
+  /**
+   * Whether it is safe to repeat after an unclear end, such as a 502. By default its method says, or an `Idempotency-Key`.
+   * A GraphQL query is a POST that is; a GET that sends an SMS is not.
+   */
+  idempotent?: boolean;
   /** The `Idempotency-Key` to send, or whether to generate one. The handler's setting by default. */
   idempotencyKey?: string | boolean;
   /** In place of the handler's `actualCost`. */
@@ -42,7 +47,14 @@ export interface RequestOptions extends HttpCallOptions {
   redirect?: RequestInit['redirect'];
 }
 
-export const HTTP_CALL_OPTIONS: readonly string[] = [...CALL_OPTIONS, 'retry', 'auth', 'idempotencyKey', 'actualCost'];
+export const HTTP_CALL_OPTIONS: readonly string[] = [
+  ...CALL_OPTIONS,
+  'retry',
+  'auth',
+  'idempotent',
+  'idempotencyKey',
+  'actualCost',
+];
 
 export const REQUEST_OPTIONS: readonly string[] = [
   ...HTTP_CALL_OPTIONS,

@@ -54,11 +54,13 @@ export function finishOrRetry(attempt: Attempt, conclusion: Conclusion, builder:
 
 /** Behind a redirect that the platform hid, a refusal concerns the last hop, and the first may have been applied. */
 export function canBeSentAgain(request: HttpRequest, reply: Reply | undefined): boolean {
-  return request.isReplayable && (!reply?.wasRedirected || isSafe(request.method));
+  return request.isReplayable && (!reply?.wasRedirected || (request.idempotent ?? isSafe(request.method)));
 }
 
 function isRetryable({ request, status, verdict }: Reply): boolean {
-  if (verdict?.shouldRetry !== undefined) return verdict.shouldRetry;
+  // A provider says to retry what its SDK would, whatever has been done.
+  if (verdict?.shouldRetry !== undefined)
+    return verdict.shouldRetry && (request.idempotent !== false || (verdict.refused && !verdict.mayHaveActed));
   if (verdict?.refused) return !verdict.mayHaveActed || isSafeToRepeat(request);
   return isTransientStatus(status) && isSafeToRepeat(request);
 }
@@ -70,6 +72,7 @@ function retry(attempt: Attempt, conclusion: Conclusion, isRetryable: boolean, e
   const [verdict, hasNewToken] = [result.reply?.verdict, result.kind === 'tokenRejected'];
   if (run.future.isDone() || engine.isClosed || !canBeSentAgain(request, result.reply)) return false;
   if (isCircuitOpen && !hasNewToken) return false;
+  if (request.idempotent === false && !isRetryable && !hasNewToken) return false;
   const miss: Miss = {
     isRetryable,
     overruled: hasNewToken || (request.retry.when && askWhen(request.retry, errorOf())),

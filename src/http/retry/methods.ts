@@ -13,6 +13,6 @@ export function hasIdempotencyKey({ headers }: Pick<HttpRequest, 'headers'>): bo
   return Boolean(headers['idempotency-key']);
 }
 
-export function isSafeToRepeat(request: Pick<HttpRequest, 'method' | 'headers'>): boolean {
-  return isIdempotent(request.method) || hasIdempotencyKey(request);
+export function isSafeToRepeat(request: Pick<HttpRequest, 'method' | 'headers' | 'idempotent'>): boolean {
+  return request.idempotent ?? (isIdempotent(request.method) || hasIdempotencyKey(request));
 }
