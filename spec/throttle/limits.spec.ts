@@ -132,12 +132,42 @@ describe('costs', () => {
     },
   );
 
-  test('setCost does nothing once the call has ended', () => {
-    const t = timeline([perSecond(5)]);
+  test.each([
+    [new Limit(100, 1000), 999],
+    [Limit.bucket(100, 1000), 0],
+    [Limit.calendar(100, 'minute'), 59_999],
+  ])('setCost works after the task has returned, under %s', (limit, time) => {
+    const t = timeline([limit.of('cents')]);
     let late;
-    t.submit(undefined, ({ setCost }) => (late = setCost));
-    late(5);
-    expect(t.throttle.stats().limits[0].used).toBe(1);
+    const used = [];
+    t.submit({ cost: { cents: 20 } }, ({ setCost }) => (late = setCost));
+    for (const cents of [3, 50]) t.at(time, () => (late({ cents }), used.push(t.throttle.stats().limits[0].used)));
+    t.run();
+    expect(used).toEqual([3, 50]);
+  });
+
+  test.each([new Limit(100, 60_000), Limit.bucket(100, 60_000), Limit.calendar(100, 'minute')])(
+    'it does nothing once %s counts the call no more',
+    (limit) => {
+      const t = timeline([limit]);
+      let late;
+      t.submit({ cost: 20 }, ({ setCost }) => (late = setCost));
+      t.at(60_000, () => [t.submit({ cost: 30 }), late(0), late(90)]);
+      t.run();
+      expect(t.throttle.stats().limits[0].used).toBe(30);
+    },
+  );
+
+  test('a late refund lets a waiting call start, but not with what a bucket has regained by itself', () => {
+    const startsWith = (othersAt: number) => {
+      const t = timeline([Limit.bucket(100, 1000)]);
+      let late;
+      t.submit({ cost: 50 }, ({ setCost }) => (late = setCost));
+      t.at(othersAt, () => [t.many(3, { cost: 50 }), late(0)]);
+      return t.run();
+    };
+    expect(startsWith(0)).toEqual([0, 0, 0, 500]);
+    expect(startsWith(600)).toEqual([0, 600, 600, 1100]);
   });
 });
 

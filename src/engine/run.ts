@@ -38,7 +38,7 @@ export interface RunOwner<Call extends Waiter<Call>> {
   fail(error: unknown): void;
 }
 
-/** One attempt at a call's task. Once the call has gone on without it, nothing that it does has an effect. */
+/** One attempt at a call's task. Once the call has gone on without it, only its cost can still change. */
 export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run, Reservation {
   // Private in earnest, since users' tasks are given this object.
   readonly #call: Call;
@@ -108,7 +108,6 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
       const { core, settings } = this.#call;
       const { clock, transit, news } = core;
       const amounts = core.charged(toAmounts(cost, this.amounts), settings.priority);
-      if (this.isOver) return;
       const now = clock.now();
       transit.stampOverdue(now);
       this.#slot.correct(amounts, now);

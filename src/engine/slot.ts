@@ -107,18 +107,26 @@ export class Slot implements SlotView, ListItem<Slot> {
 
   /** @param amounts - Names at least the parts that the slot has. */
   correct(amounts: Amounts, now: number): void {
-    for (const gate of this.gates) {
-      const hasLeft = this.left?.includes(gate) ?? false;
-      for (const [part, amount] of amounts) {
+    const { stampedAt, isFinished } = this;
+    const gates = (this.gates = this.gates.filter(({ isForgotten }) => !isForgotten));
+    const corrected = new Map(this.amounts);
+    for (const [part, amount] of amounts) {
+      const counters = gates.flatMap((gate) => gate.usage(part).checks);
+      // Or a call of long ago would be charged to the present window.
+      const isOld = isFinished && counters.length > 0 && !counters.some((it) => it.counts?.(stampedAt ?? now, now));
+      if (isOld) continue;
+      const before = this.amounts.get(part);
+      corrected.set(part, amount);
+      for (const gate of gates) {
         const tally = gate.usage(part);
-        const before = this.amounts.get(part);
-        if (before === undefined) tally.join(0, this.stampedAt, this.startedAt!);
+        const hasLeft = isFinished || this.left?.includes(gate);
+        if (before === undefined) tally.join(0, stampedAt, this.startedAt!);
         if (before === undefined && hasLeft) tally.finish(0);
-        tally.correct(amount - (before ?? 0), this.stampedAt, now, hasLeft);
+        tally.correct(amount - (before ?? 0), stampedAt, now, hasLeft);
       }
     }
-    this.amounts = amounts;
-    this.charges = chargesAt(this.gates, amounts);
+    this.amounts = corrected;
+    this.charges = chargesAt(gates, corrected);
     this.changed();
   }
 

@@ -100,6 +100,8 @@ export interface StoreLink {
   slotChanged(slot: SlotView): void;
   /** While news that protects other handlers is on its way: resolves when the store has it, or seems to be down. */
   whenReported(): Promise<void> | undefined;
+  /** What all handlers have in use of one of the scope's limits, if the store has told. */
+  sharedUse(scope: Scope, limit: Limit): number | undefined;
   /** A refusal has put a hold on `scope`. */
   held(scope: Scope): void;
   /** No call is waiting or running, so no timer may remain. */

@@ -7,7 +7,7 @@ export interface TaskContext {
   readonly signal: AbortSignal;
   /**
    * Corrects what the call has spent, once the task knows. Parts that are left out keep their amounts,
-   * and 0 gives back all of them. It has no effect after the call has ended.
+   * and 0 gives back all of them. It works after the task has returned too, for as long as a limit counts the call.
    *
    * @example
    * ```ts

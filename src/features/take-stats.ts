@@ -4,6 +4,8 @@ import type { Gate, Obstacle } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
 import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
+import type { StoreLink } from '../engine/store.js';
+import type { LimitUse } from '../limit/limit-use.js';
 import type { Monitor } from './monitor.js';
 import type { Hold, Stats } from '../engine/stats.js';
 
@@ -44,10 +46,17 @@ export function takeStats(
     paused: now < pausedUntil,
     etaMs: forecastMs || (awaitsAnswer ? monitor.meanRunMs || USUAL_ANSWER_MS : 0),
     holds,
-    limits: gates.flatMap((gate) => gate.uses(now)),
+    limits: gates.flatMap((gate) => (link ? withSharedUse(gate, link, now) : gate.uses(now))),
     totals: { submitted: engine.lastId, ...monitor.counts },
     ...(link && { store: link.sharing.isShared ? 'shared' : 'fallback' }),
   };
+}
+
+function withSharedUse(gate: Gate, link: StoreLink, now: number): LimitUse[] {
+  return gate.uses(now).map((use) => {
+    const { limit } = use;
+    return limit && gate.limits.includes(limit) ? { ...use, sharedUse: link.sharedUse(gate, limit) ?? 'unknown' } : use;
+  });
 }
 
 /** When the last call that waits at the gate is expected to start, under its limits, its hold and its guards. */

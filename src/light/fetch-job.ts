@@ -6,6 +6,7 @@ import { discard } from '../http/response/body.js';
 import { coverDownload } from '../http/response/raw-response.js';
 import { isSafe } from '../http/retry/methods.js';
 import type { Sender } from '../http/transport/transport.js';
+import { withoutParts } from '../limit/cost.js';
 import { parseWaits } from '../signals/duration.js';
 import { dateOf } from '../signals/time.js';
 
@@ -29,6 +30,7 @@ export class FetchJob implements Job {
     });
     if (response.status === 429) this.holdQueue(response);
     run.arrived();
+    if (response.status === 429 && !response.redirected) run.setCost(withoutParts(run.amounts));
     if (run.future.isDone() || this.goesAgain(response)) {
       discard(response);
       return void run.retry(0);

@@ -56,3 +56,8 @@ export function toAmounts(cost: Cost, base: Amounts = ONE_CALL): Amounts {
   }
   return amounts;
 }
+
+/** The cost that gives back the named parts of an attempt that was refused. It still counts as a call. */
+export function withoutParts(amounts: Amounts): Cost {
+  return Object.fromEntries([...amounts].map(([part, amount]) => [part, part === CALLS ? amount : 0]));
+}

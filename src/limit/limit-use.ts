@@ -15,6 +15,11 @@ export interface LimitUse {
   readonly capacity: number;
   /** What is in use now, calls in transit included. With a `store`, this handler's share of it. */
   readonly used: number;
+  /**
+   * With a `store`: what all handlers have in use, by what this one last heard. It is `'unknown'` until the handler has
+   * asked, which it does with its first call under that limit.
+   */
+  readonly sharedUse?: number | 'unknown';
 }
 
 /** How many more calls with these amounts all of the limits have room for. */

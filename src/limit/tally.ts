@@ -129,7 +129,7 @@ export class Tally implements Usage {
     if (stampedAt !== undefined) this.stamp(amount, stampedAt);
   }
 
-  /** Changes what a running call has spent, by `change`. */
+  /** Changes what a call has spent, by `change`. */
   correct(change: number, stampedAt: number | undefined, now: number, isFinished = false): void {
     if (!isFinished) this.toFinish.add(change, 0);
     if (stampedAt === undefined) this.toStamp.add(change, 0);

@@ -19,6 +19,7 @@ export class Gate implements Scope {
   learned: readonly Limit[] = [];
   /** The longest that a slot taken now can stay taken. */
   spanMs = 0;
+  isForgotten = false;
   guards: Guard[] = [];
   /** It ends in real time, so a sleep of the machine counts towards it. */
   private held: { readonly until: number; readonly reason: HoldReason } | undefined;
@@ -151,6 +152,7 @@ export class Gate implements Scope {
   }
 
   forgotten(): void {
+    this.isForgotten = true;
     for (const guard of this.guards) guard.forgotten?.();
   }
 

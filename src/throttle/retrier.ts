@@ -4,6 +4,7 @@ import { OPEN } from '../learning/pace/width.js';
 import { queueRetry } from '../learning/queue-retry.js';
 import { RetryState } from '../learning/retry.js';
 import { type Outcome, outcomeOfFailure } from '../learning/sample.js';
+import { withoutParts } from '../limit/cost.js';
 import { isTimeout } from '../signals/network.js';
 import { type Thrown, readThrown } from '../signals/thrown.js';
 import { holdOf, waitOf } from '../signals/verdict.js';
@@ -53,6 +54,9 @@ export class Retrier implements Feature {
       const waitMs = waitOf(verdict);
       if (verdict.refused || verdict.isExhausted) run.report('refused', { status, retryAfterMs: waitMs });
       const setback = flow.blame(run, sample, suspectsOf(run), state, policy);
+      const didNothing = (verdict.refused || verdict.isExhausted) && !verdict.mayHaveActed;
+      // A task that has set its cost knows better.
+      if (didNothing && run.amounts === sample.amounts && run.amounts.size > 1) run.setCost(withoutParts(run.amounts));
       const isRetryable = isDown || (verdict.refused && !verdict.mayHaveActed);
       queueRetry(
         run,

@@ -1,8 +1,20 @@
+import { withoutParts } from '../../limit/cost.js';
 import type { Attempt } from '../attempt.js';
+import type { ResponseSummary } from '../errors.js';
 import type { Reply } from '../messages.js';
 
-/** Applies `actualCost`. It comes after learning, so that a refusal has paused its scope before a refund frees a slot. */
-export function correctCost({ request: { actualCost }, run }: Attempt, { status, headers, body }: Reply): void {
+/** It comes after learning, so that a refusal has paused its scope before a refund frees a slot. */
+export function correctCost(attempt: Attempt, reply: Reply): void {
+  const { run } = attempt;
+  const didNothing = reply.refusal && !reply.verdict?.mayHaveActed && !reply.wasRedirected;
+  if (didNothing && run.amounts.size > 1) run.setCost(withoutParts(run.amounts));
+  applyActualCost(attempt, reply);
+}
+
+export function applyActualCost(
+  { request: { actualCost }, run }: Attempt,
+  { status, headers, body }: ResponseSummary,
+): void {
   try {
     const cost = actualCost?.({ status, headers, body });
     if (cost != null) run.setCost(cost);

@@ -6,6 +6,8 @@ import type { Counter, Forecast, Usage, Workload } from './counter.js';
 export class BucketCounter implements Counter {
   private missing = 0;
   private updatedAt = -Infinity;
+  /** When it was last seen full. What was taken before has come back by itself, and cannot be given back again. */
+  private fullAt = -Infinity;
 
   constructor(
     readonly limit: Limit,
@@ -21,6 +23,10 @@ export class BucketCounter implements Counter {
 
   used(now: number): number {
     return this.missingAt(now) + this.usage.unstamped;
+  }
+
+  counts(stampedAt: number, now: number): boolean {
+    return now < stampedAt + this.refillMs(this.limit.capacity);
   }
 
   idleAt(): number {
@@ -47,7 +53,10 @@ export class BucketCounter implements Counter {
 
   stamped(amount: number, at: number): void {
     const time = Math.max(at, this.updatedAt);
-    this.missing = Math.max(0, this.missingAt(time) + amount);
+    const missing = this.missingAt(time);
+    if (missing === 0) this.fullAt = time;
+    if (amount < 0 && at < this.fullAt) return;
+    this.missing = Math.max(0, missing + amount);
     this.updatedAt = time;
   }
 

@@ -35,6 +35,10 @@ export class CalendarCounter implements Counter {
     return (now < this.idleAt() ? this.spent : 0) + this.usage.unstamped;
   }
 
+  counts(stampedAt: number, now: number): boolean {
+    return this.periodAround(stampedAt + this.epochOffset())[1] > now + this.epochOffset();
+  }
+
   idleAt(): number {
     return this.end - this.epochOffset();
   }

@@ -47,6 +47,8 @@ export interface Counter {
   /** From when it counts nothing, if no more calls come. */
   idleAt(): number;
   forecast(amount: number, now: number, workload: Workload): Forecast;
+  /** Whether a slot with that stamp is still counted. */
+  counts?(stampedAt: number, now: number): boolean;
   /** Takes over the history when limits change. */
   inherit?(previous: readonly Counter[], now: number): void;
   started?(amount: number, now: number): void;

@@ -20,6 +20,10 @@ export class WindowCounter implements Counter {
     return this.usage.ledger.spentAfter(now - this.limit.windowMs) + this.usage.unstamped;
   }
 
+  counts(stampedAt: number, now: number): boolean {
+    return now < stampedAt + this.limit.windowMs;
+  }
+
   idleAt(): number {
     return this.usage.ledger.lastAt + this.limit.windowMs;
   }

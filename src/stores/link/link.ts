@@ -12,6 +12,8 @@ import type { Backend, StoreReply } from '../protocol.js';
 import { Mirrors, sharedScopes } from './mirrors.js';
 import { type SentRequest, Channel, type Speaker } from './channel.js';
 import { Exchange } from './exchange.js';
+import { useAt } from './last-heard.js';
+import type { Limit } from '../../limit/limit.js';
 import { LearningLink } from './learning-link.js';
 import { NO_OUTAGE, type Outage } from './outage.js';
 import { Reservations } from './reservations.js';
@@ -85,6 +87,12 @@ export class Link implements StoreLink, Speaker {
     const { owedSerial: serial } = this;
     if (serial === 0 || this.channel.isFaltering) return undefined;
     return new Promise((resolve) => this.reportWaiters.push({ serial, resolve }));
+  }
+
+  sharedUse(scope: Scope, limit: Limit): number | undefined {
+    const { mirrors, host } = this;
+    const seen = mirrors.knows(scope) ? mirrors.mirrorOf(scope).sightingOf(limit) : undefined;
+    return seen && useAt(limit, seen, host.clock.now() + mirrors.clockOffset);
   }
 
   held(scope: Scope): void {
