@@ -53,6 +53,7 @@ export interface HttpRequest {
   readonly currentCredential?: () => string | undefined;
   readonly usesCache: boolean;
   readonly actualCost: HttpOptions['actualCost'];
+  readonly statusOfEvent: HttpOptions['statusOfEvent'];
   readonly routes: readonly Route[];
   /** Who counts it: an origin, or a Riot route. */
   readonly server: string;

@@ -155,6 +155,8 @@ export interface HttpOptions extends ClientOptions {
   idempotencyKey?: boolean;
   /**
    * Corrects an attempt's cost from its response; 0 gives it all back. If it returns nothing or throws, the cost stands.
+   * On an event stream it is also asked about each JSON event, as `body`, while the caller reads. Each answer replaces the
+   * parts that it names. An event of more than 2 Mi characters is passed on unread.
    *
    * @example
    * ```ts
@@ -162,6 +164,16 @@ export interface HttpOptions extends ClientOptions {
    * ```
    */
   actualCost?: (response: ResponseSummary) => Cost | undefined;
+  /**
+   * For servers that fail inside a 200: the status that the first JSON event of a stream stands for, if it is an error.
+   * With this, `api.fetch` waits for that event, two seconds at most, and treats it as it would that status.
+   *
+   * @example
+   * ```ts
+   * statusOfEvent: (event) => ((event as { error?: string }).error === 'busy' ? 503 : undefined)
+   * ```
+   */
+  statusOfEvent?: (event: unknown) => number | undefined;
 }
 
 export const CLIENT_OPTIONS = [
@@ -182,4 +194,5 @@ export const HTTP_OPTIONS = [
   'adaptive',
   'idempotencyKey',
   'actualCost',
+  'statusOfEvent',
 ] as const;

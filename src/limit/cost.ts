@@ -61,3 +61,7 @@ export function toAmounts(cost: Cost, base: Amounts = ONE_CALL): Amounts {
 export function withoutParts(amounts: Amounts): Cost {
   return Object.fromEntries([...amounts].map(([part, amount]) => [part, part === CALLS ? amount : 0]));
 }
+
+export function areEqual(a: Amounts, b: Amounts): boolean {
+  return a === b || (a.size === b.size && [...a].every(([part, amount]) => b.get(part) === amount));
+}

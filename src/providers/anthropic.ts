@@ -1,11 +1,18 @@
 import type { Provider } from '../http/options.js';
-import { numberAt } from './json.js';
+import { at, numberAt } from './json.js';
 import { estimateTokens, modelOf } from './language-models.js';
 import { RETRY_UNANSWERED, retryLikeSdk } from './sdk-retries.js';
 
 const PROMPT_KEYS = ['system', 'messages', 'tools'];
 /** Output is charged as it is written, and `max_tokens` is often many times that. */
 const USUAL_OUTPUT_TOKENS = 1000;
+const STATUS_OF_ERROR = /* @__PURE__ */ new Map<unknown, number>([
+  ['rate_limit_error', 429],
+  ['api_error', 500],
+  ['overloaded_error', 529],
+]);
+/** A stream tells its input in the first event, and its output in the last. All its events come with the same headers. */
+const inputOfStream = /* @__PURE__ */ new WeakMap<Headers, number>();
 
 /**
  * The Claude API. Each model is a scope under its own name, and a message's cost has the parts `inputTokens`,
@@ -19,13 +26,24 @@ export const anthropic: Provider = {
     const outputTokens = Math.min(numberAt(request.json, 'max_tokens') ?? Infinity, USUAL_OUTPUT_TOKENS);
     return { scope: modelOf(request), cost: { inputTokens, outputTokens, tokens: inputTokens + outputTokens } };
   },
-  actualCost({ body }) {
-    const [input, outputTokens] = [numberAt(body, 'usage', 'input_tokens'), numberAt(body, 'usage', 'output_tokens')];
-    if (input === undefined || outputTokens === undefined) return undefined;
+  actualCost({ headers, body }): Record<string, number> | undefined {
+    const usage = at(body, 'usage') ?? at(body, 'message', 'usage');
+    const input = numberAt(usage, 'input_tokens');
     // Tokens that are read from the prompt cache do not count.
-    const inputTokens = input + (numberAt(body, 'usage', 'cache_creation_input_tokens') ?? 0);
+    const inputTokens =
+      input === undefined ? inputOfStream.get(headers) : input + (numberAt(usage, 'cache_creation_input_tokens') ?? 0);
+    const outputTokens = numberAt(usage, 'output_tokens');
+    if (at(body, 'type') === 'message_start' && inputTokens !== undefined) {
+      inputOfStream.set(headers, inputTokens);
+      // The output has only begun, so its estimate stands.
+      return { inputTokens };
+    }
+    if (outputTokens === undefined) return undefined;
+    if (inputTokens === undefined) return at(body, 'type') === 'message_delta' ? { outputTokens } : undefined;
     return { inputTokens, outputTokens, tokens: inputTokens + outputTokens };
   },
+  statusOfEvent: (event) =>
+    at(event, 'type') === 'error' ? STATUS_OF_ERROR.get(at(event, 'error', 'type')) : undefined,
   retry: RETRY_UNANSWERED,
   signals: [
     retryLikeSdk,

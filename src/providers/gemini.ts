@@ -25,6 +25,10 @@ export const gemini: Provider = {
     const tokens = numberAt(body, 'usageMetadata', 'promptTokenCount');
     return tokens === undefined ? undefined : { tokens };
   },
+  statusOfEvent(event) {
+    const code = numberAt(event, 'error', 'code') ?? 0;
+    return code === 429 || RETRIED_STATUSES.includes(code) ? code : undefined;
+  },
   retry: RETRY_UNANSWERED,
   signals: [({ status }) => (RETRIED_STATUSES.includes(status) ? { shouldRetry: true } : undefined), spentDay],
 };

@@ -1,4 +1,4 @@
-import { withoutParts } from '../../limit/cost.js';
+import { areEqual, toAmounts, withoutParts } from '../../limit/cost.js';
 import type { Attempt } from '../attempt.js';
 import type { ResponseSummary } from '../errors.js';
 import type { Reply } from '../messages.js';
@@ -17,7 +17,8 @@ export function applyActualCost(
 ): void {
   try {
     const cost = actualCost?.({ status, headers, body });
-    if (cost != null) run.setCost(cost);
+    // Each event of a stream may repeat the usage, which a store need not hear again.
+    if (cost != null && !areEqual(toAmounts(cost, run.amounts), run.amounts)) run.setCost(cost);
   } catch {
     // A reader written for successes throws on a failure's body, and must not hide that failure.
   }

@@ -41,6 +41,7 @@ export class RequestBuilder {
     this.#options = { ...options };
     checkFlag('idempotencyKey', options.idempotencyKey);
     if (options.actualCost !== undefined) checkFunction('actualCost', options.actualCost);
+    if (options.statusOfEvent !== undefined) checkFunction('statusOfEvent', options.statusOfEvent);
     if (options.parseJson !== undefined) checkFunction('parseJson', options.parseJson);
     for (const callOptions of [options.callOptions, options.provider?.callOptions])
       if (callOptions !== undefined) checkFunction('callOptions', callOptions);
@@ -142,6 +143,7 @@ export class RequestBuilder {
       usesAuth: isOwn && call.auth !== false,
       usesCache: content.usesCache && method === 'GET' && call.idempotent !== false,
       actualCost: actualCost && checkFunction('actualCost', actualCost),
+      statusOfEvent: options.statusOfEvent,
       routes: isOwn || !base ? this.#routes.matching(method, path, url.pathname) : [],
       server: url.origin,
       finish: content.finish,

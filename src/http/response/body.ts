@@ -8,6 +8,7 @@ export type ParseMode = 'auto' | 'json' | 'text' | 'bytes' | 'stream';
 export interface NodeStream extends AsyncIterable<Uint8Array> {
   destroy(error?: unknown): void;
   on(event: 'error' | 'close' | 'unpipe', listener: (subject: unknown) => void): void;
+  prependListener(event: 'data', listener: (chunk: Uint8Array | string) => void): void;
 }
 
 export const JSON_TYPE = /[/+-]json(-[\d.]+)?\s*(;|$)/i;

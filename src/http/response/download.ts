@@ -3,6 +3,7 @@ import { describe, excerpt } from './failure.js';
 import { type Attempt, type AttemptResult, untilAborted } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { discard, parseBody, readBytes, toText } from './body.js';
+import { costListener, isEventStream, readEvents } from '../events/read-events.js';
 import { readCopy } from './read-copy.js';
 
 /** What bounds the reading of bodies. */
@@ -19,8 +20,12 @@ export async function download(
   { maxBytes, hasReaders }: DownloadSettings,
 ): Promise<AttemptResult> {
   try {
-    if (attempt.request.parse === 'stream') return await readCopy(attempt, reply, maxBytes, hasReaders);
+    const { parse, actualCost } = attempt.request;
+    if (parse === 'stream' && isEventStream(reply))
+      return { kind: 'answered', reply: await readEvents(attempt, reply) };
+    if (parse === 'stream') return await readCopy(attempt, reply, maxBytes, hasReaders);
     const bytes = await readAll(attempt, reply, maxBytes);
+    if (actualCost && isEventStream(reply)) costListener(attempt, reply)(bytes);
     return { kind: 'answered', reply: { ...reply, bytes, body: parsed(reply, bytes) } };
   } catch (error) {
     return { kind: 'unreadable', reply, error };

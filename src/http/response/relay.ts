@@ -21,11 +21,15 @@ export class Relay {
   private readonly forCaller: Read[] = [];
   private forHandler: Read[] | undefined = [];
 
-  /** @param readAheadBytes - How much is fetched before anybody asks. */
+  /**
+   * @param readAheadBytes - How much is fetched before anybody asks.
+   * @param onChunk - Sees each chunk just before the caller does.
+   */
   constructor(
     original: Response,
     private readonly signal: AbortSignal | undefined,
     readAheadBytes = 0,
+    private readonly onChunk?: (chunk: Uint8Array) => void,
   ) {
     const body = original.body!;
     const isBytes = isByteStream(body);
@@ -60,6 +64,7 @@ export class Relay {
 
   private async pass(controller: ReadableByteStreamController, isBytes: boolean): Promise<void> {
     const { done, value } = await this.next(this.forCaller, this.forHandler);
+    if (!done) this.onChunk?.(value);
     // A byte stream takes the chunk's memory away from the handler.
     if (!done) return controller.enqueue((isBytes ? value.slice() : value) as Uint8Array<ArrayBuffer>);
     controller.close();

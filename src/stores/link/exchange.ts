@@ -1,5 +1,5 @@
 import type { Reservation } from '../../engine/index.js';
-import type { Amounts } from '../../limit/cost.js';
+import { areEqual } from '../../limit/cost.js';
 import { roomFor } from '../../limit/limit-use.js';
 import type { Ask, Report, StoreReply } from '../protocol.js';
 import { type Mirrors, sharedScopes } from './mirrors.js';
@@ -122,8 +122,4 @@ export class Exchange {
     const isKnown = scope.heldUntil() > now && this.sentAt + forMs <= scope.heldUntil() + ECHO_MS;
     if (!isKnown) this.mirrors.host.hold(scope, forMs);
   }
-}
-
-function areEqual(a: Amounts, b: Amounts): boolean {
-  return a === b || (a.size === b.size && [...a].every(([part, amount]) => b.get(part) === amount));
 }
