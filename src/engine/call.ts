@@ -111,6 +111,10 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     return true;
   }
 
+  setAmounts(amounts: Amounts): void {
+    this.rearrange(() => (this.settings = { ...this.settings, amounts }));
+  }
+
   takePlace(place: number): void {
     this.rearrange(() => (this.place = place));
   }

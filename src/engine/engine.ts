@@ -116,6 +116,7 @@ export class QueueEngine implements BasicEngine {
     if (call.isWaiting && !isDeferred) core.hooks.keptWaiting(call);
     return {
       future: call.future as Future<T>,
+      call,
       ready: (revision) => {
         if (call.phase.name !== 'deferred') return;
         if (revision) call.revise(revision.settings, this.laneOf(revision.scopes));

@@ -5,6 +5,7 @@ import type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 import type { Clock } from '../support/clock.js';
 import type { CallSettings } from './call-options.js';
 import type { CallEventDetails, LimitEventDetails } from './events.js';
+import type { PhaseName } from './phase.js';
 import type { Sharing } from './store.js';
 import type { TaskContext } from './task.js';
 
@@ -92,9 +93,19 @@ export interface Placement {
   readonly scopes: readonly Scope[];
 }
 
+/** A call whose cost its maker may still change. */
+export interface OpenCall {
+  readonly settings: CallSettings;
+  readonly lane: { readonly gates: readonly Scope[] };
+  readonly phase: { readonly name: PhaseName };
+  /** An attempt that has its slot keeps the cost that it was given. */
+  setAmounts(amounts: Amounts): void;
+}
+
 /** A call, as its maker sees it. */
 export interface Submission<T> {
   readonly future: Future<T>;
+  readonly call: OpenCall;
   /** Lets a deferred call line up, with other settings and scopes if they have only now become known. */
   ready(revision?: Placement): void;
   /** Rejects the call wherever it is, and aborts its attempt. */
@@ -145,6 +156,8 @@ export interface Job {
   readonly name?: string;
   /** Why the last attempt was not the end, for the `cause` of a timeout. */
   readonly cause?: unknown;
+  /** Sees the value of an attempt before the call does, and may call `run.retry` instead. */
+  succeeded?(value: unknown, run: Run): void;
   /** The call is over, whatever its outcome. */
   ended?(): void;
 }

@@ -9,7 +9,7 @@ import { isThenable } from '../support/thenable.js';
 import type { CallSettings } from './call-options.js';
 import type { Core } from './core.js';
 import type { CallEventDetails } from './events.js';
-import type { Placement, Run, Task } from './interface.js';
+import type { Job, Placement, Run, Task } from './interface.js';
 import { Interruption } from './interruption.js';
 import type { PhaseName } from './phase.js';
 import type { Slot } from './slot.js';
@@ -23,6 +23,7 @@ export interface RunOwner<Call extends Waiter<Call>> {
   readonly lane: Reservation['lane'];
   readonly phase: { readonly name: PhaseName };
   readonly settings: CallSettings;
+  readonly job: Job | undefined;
   /** The attempt under way. */
   readonly run: object | undefined;
   start(run: object): void;
@@ -211,9 +212,10 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
     if (this.isOver) return;
     const call = this.#call;
     call.core.hooks.attemptSucceeded(this);
+    this.arrived();
+    if (!this.isOver) call.job?.succeeded?.(value, this);
     // A feature's news may have started another call, whose task has cancelled this one.
     if (this.isOver) return;
-    this.arrived();
     const ranMs = call.endAttempt();
     const reported = this.awaitStore();
     if (reported) void reported.then(() => call.succeed(value, ranMs));

@@ -1,10 +1,22 @@
-import { type CallOptions, type CallSettings, type Submission, type RetryPolicy } from '../engine/index.js';
+import { type CallOptions, type CallSettings, type Submission, type RetryPolicy, type Run } from '../engine/index.js';
 import type { Verdict } from '../signals/verdict.js';
 import type { HttpOptions } from './options.js';
 import type { Redactor } from './auth/redactor.js';
 import type { ParseMode } from './response/body.js';
 import type { Route } from './request/routes.js';
 import type { HeaderRecord } from './request/headers.js';
+
+/** What makes a request that of a batch. Its query and body are made when its slot fires. */
+export interface Bulk {
+  hold(call: Submission<unknown>): void;
+  content(run: Run): Pick<HttpRequest, 'url' | 'headers' | 'body' | 'isReplayable'>;
+  /** Sees the body of a success before the learner does. */
+  inspect(reply: Reply, run: Run): void;
+  /** Whether a refusal has served some keys all the same. */
+  isPartial(reply: Reply): boolean;
+  /** If some keys are to go again, settles the others, and gives the delay. */
+  sortOut(values: unknown, run: Run): number | undefined;
+}
 
 /** A checked request, from which every attempt is made. */
 export interface HttpRequest {
@@ -59,13 +71,7 @@ export interface HttpRequest {
   readonly server: string;
   /** Set if the handler's limits apply per server. */
   readonly root?: string;
-  /** Set on a bulk request, whose query and body are made when its slot first fires. */
-  readonly late?:
-    | undefined
-    | {
-        hold(call: Submission<unknown>): void;
-        content(): Pick<HttpRequest, 'url' | 'headers' | 'body' | 'isReplayable'>;
-      };
+  readonly bulk?: Bulk | undefined;
   /** Turns the last reply into the call's result, or throws its error. */
   readonly finish: (reply: Reply) => unknown;
 }

@@ -34,9 +34,10 @@ export function attemptThrough(clock: Clock, parts: StageParts): (attempt: Attem
   const exchange: Stage = async (attempt) => {
     try {
       const result = await (credentials ? credentials.intercept(attempt, transmit) : transmit(attempt));
-      return result.kind === 'answered' && isOk(result.reply)
-        ? await download(attempt, result.reply, downloads)
-        : result;
+      if (result.kind !== 'answered' || !isOk(result.reply)) return result;
+      const whole = await download(attempt, result.reply, downloads);
+      if (whole.kind === 'answered') attempt.request.bulk?.inspect(whole.reply, attempt.run);
+      return whole;
     } catch (error) {
       // The learner has to hear of every attempt's end, even if a transport's odd response has made a stage throw.
       return { kind: 'unanswered', error, isUnsent: false };

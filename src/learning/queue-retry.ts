@@ -12,10 +12,9 @@ export function queueRetry(
   const retry = decideRetry(miss, call, policy);
   if (!retry) return false;
   const { setback } = miss;
-  if (retry.usesAttempt) call.attemptsUsed++;
-  call.doubtedMs += retry.doubtedMs ?? 0;
+  call.retried(retry);
   const delayMs = Math.max(retry.delayMs, setback?.heldMs ?? 0);
-  run.report('retry', { attempt: ++call.retries, delayMs, error: errorOf() });
+  run.report('retry', { attempt: call.retries, delayMs, error: errorOf() });
   // A call that pays for its attempts keeps its turn.
   const asideMs = retry.usesAttempt ? 0 : (setback?.standAside?.() ?? 0);
   run.retry(Math.max(retry.delayMs, asideMs));

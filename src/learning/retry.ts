@@ -29,6 +29,12 @@ export class RetryState implements Member {
   /** How likely a call is to have met as many lone setbacks, going by how others were faring each time. */
   likelihood = 1;
 
+  retried({ usesAttempt, doubtedMs = 0 }: Retry): void {
+    if (usesAttempt) this.attemptsUsed++;
+    this.doubtedMs += doubtedMs;
+    this.retries++;
+  }
+
   wasAlone(mishapShare: number): void {
     this.loneSetbacks++;
     this.likelihood *= Math.max(LEAST_MISHAP_SHARE, mishapShare);

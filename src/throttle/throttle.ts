@@ -7,6 +7,7 @@ import {
   CALL_OPTIONS,
   type OptionsAndLimits,
   THROTTLE_OPTIONS,
+  type RetryPolicy,
   type TaskContext,
   type TaskResult,
   type ThrottleOptions,
@@ -17,11 +18,15 @@ import {
 import { createFullEngine } from '../features/index.js';
 import { Controls, fullField } from './controls.js';
 import { type BatchOptions, batchOnThrottle } from '../jobs/batch.js';
+import { KeyRetrier } from '../learning/key-retry.js';
+import { hiddenField } from '../support/hidden-field.js';
 import { deferInto } from './defer.js';
 import { type ProxyOptions, type Throttled, callOptionsOf, checkExceptions, throttledView } from './proxy.js';
 import { engineField } from './queue-controls.js';
 import { Retrier } from './retrier.js';
 import { submitTask, wrapInto } from './tasks.js';
+
+const retryField = /* @__PURE__ */ hiddenField<RetryPolicy | undefined>();
 
 /**
  * Runs any async work in order, as fast as its limits allow.
@@ -42,6 +47,7 @@ export class Throttle extends Controls {
     const { retry = false } = options;
     const policy = retry === false ? undefined : toRetryPolicy(retry);
     super(createFullEngine(options, limits, policy && ((engine) => new Retrier(engine, policy))));
+    retryField.set(this, policy);
     // So that `stats()` lists the limits before the first call.
     engineField.of(this).scope('all');
   }
@@ -111,7 +117,8 @@ export class Throttle extends Controls {
    * Gathers single keys into bulk calls, each of which takes one slot. A batch keeps filling until its slot fires,
    * and a key that is asked for twice is sent once.
    *
-   * @param loadMany - Gives one value per key, in order. An `Error` in a key's place rejects that key alone.
+   * @param loadMany - Gives one value per key, in order. An `Error` in a key's place rejects that key alone, unless
+   * `retry` has the key go again.
    *
    * @example
    * ```ts
@@ -124,8 +131,9 @@ export class Throttle extends Controls {
       keys: Key[],
       context: TaskContext,
     ) => readonly Value[] | PromiseLike<readonly Value[]> | Observable<readonly Value[]>,
-    options?: BatchOptions,
+    options?: BatchOptions<Key>,
   ): (key: Key) => Future<Exclude<Value, Error>> {
-    return batchOnThrottle(fullField.of(this).engine, loadMany, options);
+    const [{ engine }, policy] = [fullField.of(this), retryField.of(this)];
+    return batchOnThrottle(engine, loadMany, options, policy && new KeyRetrier(engine, policy));
   }
 }

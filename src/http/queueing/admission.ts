@@ -2,7 +2,7 @@ import type { Future } from '../../future/future.js';
 import type { Credentials } from '../auth/credentials.js';
 import type { Breaker } from '../retry/breaker.js';
 import { cappedBy } from '../../limit/cost.js';
-import type { Engine, Job, Placement, Run, Scope } from '../../engine/index.js';
+import type { Engine, Job, OpenCall, Placement, Run, Scope } from '../../engine/index.js';
 import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
 import { type Attempt, DEAF, History } from '../attempt.js';
@@ -29,21 +29,22 @@ export class Admission {
 
   enqueue<T>(request: HttpRequest): Future<T> {
     return this.admit(request, () => {
-      const { late, body, withBody } = request;
+      const { bulk, body, withBody } = request;
       const { settings, scopes } = this.placeOf(request);
       this.checkpoints.outlook.note(request, scopes);
-      const isDeferred = Boolean(late ?? withBody);
+      const isDeferred = Boolean(bulk ?? withBody);
       const job = new RequestJob(this, request);
-      const call = this.engine.submit<T>(job, settings, { scopes, isDeferred });
-      late?.hold(call);
+      const submission = this.engine.submit<T>(job, settings, { scopes, isDeferred });
+      job.call = submission.call;
+      bulk?.hold(submission);
       withBody?.()
         .then((whole) => {
           job.request = { ...request, ...whole };
-          if (!call.future.isDone()) call.ready(this.placeOf(job.request));
+          if (!submission.future.isDone()) submission.ready(this.placeOf(job.request));
         })
-        .catch(call.abort);
-      if (!request.isReplayable) onUploadError(body, call.abort);
-      return call.future;
+        .catch(submission.abort);
+      if (!request.isReplayable) onUploadError(body, submission.abort);
+      return submission.future;
     });
   }
 
@@ -83,7 +84,10 @@ export class Admission {
 
 /** One call's requests: the first, its retries, and those that redirects make of it. */
 class RequestJob implements Job {
-  private readonly history = new History();
+  private history = new History();
+  /** A batch's request without its keys, once it has been given some. */
+  private blank: HttpRequest | undefined;
+  call: OpenCall | undefined;
   private readonly upload: HttpRequest['body'];
 
   constructor(
@@ -102,8 +106,10 @@ class RequestJob implements Job {
   }
 
   run(run: Run): Promise<unknown> {
-    const { late } = this.request;
-    if (late) this.request = { ...this.request, ...late.content(), late: undefined };
+    if (this.request.bulk && !this.blank) {
+      const blank = (this.blank = this.request);
+      this.request = { ...blank, ...blank.bulk!.content(run), settings: { ...blank.settings, amounts: run.amounts } };
+    }
     const { request, history, admission } = this;
     const continueAs = (next: HttpRequest, delayMs: number): void => {
       admission.admit(next, () => run.future);
@@ -119,6 +125,17 @@ class RequestJob implements Job {
       outgoing: { url: request.url, ownHeaders: request.ownHeaders },
       listener: DEAF,
     });
+  }
+
+  /** The keys that go again are a new request, in the old one's place. */
+  succeeded(values: unknown, run: Run): void {
+    const { blank, request } = this;
+    const delayMs = blank?.bulk!.sortOut(values, run);
+    if (!blank || delayMs === undefined) return;
+    [this.request, this.blank, this.history] = [blank, undefined, new History()];
+    if (request.redirects.length === 0) return run.retry(delayMs);
+    const { scopes, settings } = this.admission.placeOf(blank);
+    run.continueIn({ scopes, settings: { ...settings, amounts: this.call!.settings.amounts } }, delayMs);
   }
 
   ended(): void {

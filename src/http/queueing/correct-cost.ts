@@ -5,8 +5,9 @@ import type { Reply } from '../messages.js';
 
 /** It comes after learning, so that a refusal has paused its scope before a refund frees a slot. */
 export function correctCost(attempt: Attempt, reply: Reply): void {
-  const { run } = attempt;
-  const didNothing = reply.refusal && !reply.verdict?.mayHaveActed && !reply.wasRedirected;
+  const { run, request } = attempt;
+  const didNothing =
+    reply.refusal && !reply.verdict?.mayHaveActed && !reply.wasRedirected && !request.bulk?.isPartial(reply);
   if (didNothing && run.amounts.size > 1) run.setCost(withoutParts(run.amounts));
   applyActualCost(attempt, reply);
 }

@@ -43,7 +43,7 @@ export function finishOrRetry(attempt: Attempt, conclusion: Conclusion, builder:
     const waitMs = waitBeforeHop(reply, attempt.engine.clock.epochNow());
     return attempt.continueAs(nextHop(reply, reply.location, builder, waitMs), waitMs);
   }
-  const isFailure = reply.status >= 400 || reply.refusal !== undefined;
+  const isFailure = reply.status >= 400 || (reply.refusal !== undefined && !request.bulk?.isPartial(reply));
   history.mayBeInProgress ||= hasIdempotencyKey(request) && isTransientStatus(reply.status);
   if (isFailure && retry(attempt, conclusion, isRetryable(reply), () => errorOf(reply))) return discard(reply.response);
   if (request.holdsBody) return untilDelivered(attempt, deliver(attempt, reply));
