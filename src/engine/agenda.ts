@@ -10,27 +10,27 @@ export interface Alarm extends HeapItem {
 
 /** Deadlines, timeouts and backoffs, which share the release pipeline's one timer. */
 export class Agenda {
-  private readonly alarms = new Heap<Alarm>((a, b) => a.at < b.at);
+  readonly #alarms = new Heap<Alarm>((a, b) => a.at < b.at);
 
   get nextAt(): number {
-    return this.alarms.first?.at ?? Infinity;
+    return this.#alarms.first?.at ?? Infinity;
   }
 
   add(at: number, ring: () => void): Alarm {
     const alarm = { at, ring, heapIndex: -1 };
-    this.alarms.add(alarm);
+    this.#alarms.add(alarm);
     return alarm;
   }
 
   remove(alarm: Alarm | undefined): void {
-    if (alarm) this.alarms.remove(alarm);
+    if (alarm) this.#alarms.remove(alarm);
   }
 
   /** Rings the earliest alarm if it is due, and returns whether it was. */
   ringNext(now: number): boolean {
-    const alarm = this.alarms.first;
+    const alarm = this.#alarms.first;
     if (!alarm || alarm.at > now) return false;
-    this.alarms.remove(alarm);
+    this.#alarms.remove(alarm);
     alarm.ring();
     return true;
   }

@@ -47,19 +47,19 @@ export class QueueEngine implements BasicEngine {
   readonly core: Core<Call>;
   isClosed = false;
   lastId = 0;
-  private limits: readonly Limit[];
-  private readonly releaser: Releaser;
-  private readonly userScopes: ThrottleOptions['scopes'];
-  private readonly drains = new Set<Future<void>>();
-  private readonly closeListeners = new Set<() => void>();
+  #limits: readonly Limit[];
+  readonly #releaser: Releaser;
+  readonly #userScopes: ThrottleOptions['scopes'];
+  readonly #drains = new Set<Future<void>>();
+  readonly #closeListeners = new Set<() => void>();
   /** The lane of calls without a scope, which is kept for good. */
-  private plainLane: Lane<Call> | undefined;
+  #plainLane: Lane<Call> | undefined;
 
   constructor(blueprint: Blueprint) {
     const { clock, limits, scopes, maxTransit = 0, order = IN_ORDER, GateClass, features, connectStore } = blueprint;
     this.clock = clock;
-    this.limits = limits;
-    this.userScopes = scopes;
+    this.#limits = limits;
+    this.#userScopes = scopes;
     const census = new Census();
     const dispatcher = new Dispatcher<Call>(
       { misfit: (call, error) => call.fail(error), parked: (gate) => core.hooks.gateChanged(gate) },
@@ -74,19 +74,19 @@ export class QueueEngine implements BasicEngine {
       pause: new Gate(0, 'pause', 'pause', undefined, true, clock),
       transit: new Transit(maxTransit),
       census,
-      news: new News(clock, census, { hasTimer: () => this.releaser.hasTimer, idle: () => this.becameIdle() }),
+      news: new News(clock, census, { hasTimer: () => this.#releaser.hasTimer, idle: () => this.#becameIdle() }),
       slots: { wake: (gate) => dispatcher.wake(gate), changed: (slot) => core.link?.slotChanged(slot) },
       charged: blueprint.charged ?? identity,
       hooks: undefined as never,
       link: undefined,
-      endWaiting: (gate, end) => this.endWaiting(gate, end),
+      endWaiting: (gate, end) => this.#endWaiting(gate, end),
     });
-    this.releaser = new Releaser(core);
+    this.#releaser = new Releaser(core);
     core.hooks = combine(features(core).flatMap((feature) => feature ?? []));
     core.link = connectStore?.(core);
 
     const confirm = core.link?.confirm as MonoTypeOperatorFunction<TaskRun<Call>> | undefined;
-    releaseStream(core.news, this.releaser, clock, confirm).subscribe((run) => run.start());
+    releaseStream(core.news, this.#releaser, clock, confirm).subscribe((run) => run.start());
   }
 
   get isIdle(): boolean {
@@ -96,21 +96,21 @@ export class QueueEngine implements BasicEngine {
   scope(role: ScopeRole, name?: string, { limits = [], isLocal = false, within }: ScopeOptions = {}): Gate {
     const limitsOf = (): readonly Limit[] =>
       role === 'all' || role === 'hop'
-        ? this.limitsOfRoot(role)
+        ? this.#limitsOfRoot(role)
         : role === 'scope'
-          ? limitsOfScope(this.userScopes, name!)
+          ? limitsOfScope(this.#userScopes, name!)
           : limits;
     return this.core.registry.gate(scopeKey(role, name, within), role, name, limitsOf, isLocal);
   }
 
   submit<T>(task: Task, settings: CallSettings, { scopes, isDeferred }: SubmitOptions = {}): Submission<T> {
     const { core } = this;
-    const lane = scopes ? this.laneOf(scopes) : this.usualLane(settings.scopes);
+    const lane = scopes ? this.laneOf(scopes) : this.#usualLane(settings.scopes);
     const call = new Call(core, ++this.lastId, task, settings, lane);
     call.enqueue(isDeferred ? Infinity : 0);
-    if (this.screen(call)) {
+    if (this.#screen(call)) {
       core.hooks.accepted(call);
-      this.admit(call);
+      this.#admit(call);
     }
     if (call.isWaiting) call.keepContext();
     if (call.isWaiting && !isDeferred) core.hooks.keptWaiting(call);
@@ -120,9 +120,9 @@ export class QueueEngine implements BasicEngine {
       ready: (revision) => {
         if (call.phase.name !== 'deferred') return;
         if (revision) call.revise(revision.settings, this.laneOf(revision.scopes));
-        if (revision && !this.screen(call)) return;
+        if (revision && !this.#screen(call)) return;
         call.lineUp();
-        this.admit(call);
+        this.#admit(call);
       },
       abort: (error) => call.fail(error, true),
     };
@@ -150,21 +150,21 @@ export class QueueEngine implements BasicEngine {
   setLimits(scope: Scope | undefined, limits: readonly Limit[]): void {
     this.core.transit.stampOverdue(this.clock.now());
     if (scope) return this.update([scope], () => (scope as Gate).setLimits(scope.given, limits));
-    this.limits = limits;
+    this.#limits = limits;
     const roots = this.core.registry.gates().filter(({ role }) => role === 'all' || role === 'hop');
-    this.update(roots, () => roots.forEach((root) => root.setLimits(this.limitsOfRoot(root.role), root.learned)));
+    this.update(roots, () => roots.forEach((root) => root.setLimits(this.#limitsOfRoot(root.role), root.learned)));
   }
 
   reloadScope(key: string): void {
     const gate = this.core.registry.find(scopeKey('scope', key));
     if (!gate) return;
-    const limits = limitsOfScope(this.userScopes, key);
+    const limits = limitsOfScope(this.#userScopes, key);
     this.core.transit.stampOverdue(this.clock.now());
     this.update([gate], () => gate.setLimits(limits, gate.learned));
   }
 
   update(scopes: readonly Scope[], change?: () => void): void {
-    if (change) this.releaser.suspendedFor(change);
+    if (change) this.#releaser.suspendedFor(change);
     for (const scope of scopes) {
       this.core.dispatcher.wake(scope as Gate);
       this.core.hooks.gateChanged(scope as Gate);
@@ -174,13 +174,13 @@ export class QueueEngine implements BasicEngine {
 
   clear(): number {
     const reason = new CancellationError('The call was cancelled by clear()');
-    return this.endWaiting(undefined, (call) => call.future.abort(reason));
+    return this.#endWaiting(undefined, (call) => call.future.abort(reason));
   }
 
   drain(): Future<void> {
-    const drained: Future<void> = new Future<void>({ scheduler: this.clock, stop: () => this.drains.delete(drained) });
+    const drained: Future<void> = new Future<void>({ scheduler: this.clock, stop: () => this.#drains.delete(drained) });
     if (this.isIdle) drained.resolve();
-    else this.drains.add(drained);
+    else this.#drains.add(drained);
     return drained;
   }
 
@@ -188,18 +188,18 @@ export class QueueEngine implements BasicEngine {
     if (this.isClosed) return;
     this.isClosed = true;
     const reason = new ClosedError();
-    this.endWaiting(undefined, (call) => call.future.abort(reason));
+    this.#endWaiting(undefined, (call) => call.future.abort(reason));
     // A running call may still need slots, for its redirects.
     this.core.pause.lift();
     this.core.hooks.closing();
-    for (const listener of this.closeListeners) listener();
+    for (const listener of this.#closeListeners) listener();
     this.core.news.callEnded();
   }
 
   onClose(listener: () => void): () => void {
     if (this.isClosed) listener();
-    else this.closeListeners.add(listener);
-    return () => void this.closeListeners.delete(listener);
+    else this.#closeListeners.add(listener);
+    return () => void this.#closeListeners.delete(listener);
   }
 
   async flush(): Promise<void> {
@@ -211,18 +211,18 @@ export class QueueEngine implements BasicEngine {
   }
 
   /** The handler's rates are those of its API. A hop to another origin spends none, and only keeps to its caps in flight. */
-  private limitsOfRoot(role: ScopeRole): readonly Limit[] {
-    return role === 'hop' ? this.limits.filter(isConcurrent) : this.limits;
+  #limitsOfRoot(role: ScopeRole): readonly Limit[] {
+    return role === 'hop' ? this.#limits.filter(isConcurrent) : this.#limits;
   }
 
-  private usualLane(keys: readonly string[]): Lane<Call> {
+  #usualLane(keys: readonly string[]): Lane<Call> {
     if (keys.length > 0) return this.laneOf([...keys.map((key) => this.scope('scope', key)), this.scope('all')]);
-    if (!this.plainLane) (this.plainLane = this.laneOf([this.scope('all')])).retain();
-    return this.plainLane;
+    if (!this.#plainLane) (this.#plainLane = this.laneOf([this.scope('all')])).retain();
+    return this.#plainLane;
   }
 
   /** Ends a call that can never start, and returns whether it may wait. */
-  private screen(call: Call): boolean {
+  #screen(call: Call): boolean {
     const { amounts, signal } = call.settings;
     const misfit = amounts === ONE_CALL ? undefined : call.lane.gates.map((gate) => gate.misfit(amounts)).find(Boolean);
     if (this.isClosed) call.future.abort(new ClosedError());
@@ -231,28 +231,28 @@ export class QueueEngine implements BasicEngine {
     return call.isWaiting;
   }
 
-  private admit(call: Call): void {
+  #admit(call: Call): void {
     if (call.phase.name === 'queued') this.core.hooks.linedUp(call);
     this.core.news.submitted$.next();
   }
 
-  private endWaiting(gate: Gate | undefined, end: (call: Call) => unknown): number {
+  #endWaiting(gate: Gate | undefined, end: (call: Call) => unknown): number {
     const calls = this.core.registry.lanes(gate).flatMap((lane) => [...lane.callsOutOfLine(), ...lane.callsInLine()]);
     const waiting = calls.filter(({ isWaiting }) => isWaiting);
     this.update([], () => waiting.forEach(end));
     return waiting.length;
   }
 
-  private becameIdle(): void {
+  #becameIdle(): void {
     const { link, news, hooks } = this.core;
     link?.idle();
     if (this.isClosed) {
       news.closed$.next();
       hooks.closed();
     }
-    if (this.drains.size === 0) return;
-    const drains = [...this.drains];
-    this.drains.clear();
+    if (this.#drains.size === 0) return;
+    const drains = [...this.#drains];
+    this.#drains.clear();
     for (const drained of drains) drained.resolve();
   }
 }

@@ -16,7 +16,7 @@ export class News implements Causes {
   readonly finished$ = new Subject<void>();
   readonly limitsChanged$ = new Subject<void>();
   readonly closed$ = new Subject<void>();
-  private afterCancellations = Subscription.EMPTY;
+  #afterCancellations = Subscription.EMPTY;
 
   constructor(
     private readonly clock: Clock,
@@ -29,7 +29,7 @@ export class News implements Causes {
     // Otherwise the stream has no call to start and no timer to stop, and the last call to end tidies up for all.
     if (census.waiting > 0 || census.running === 0 || listener.hasTimer()) this.finished$.next();
     if (!census.isEmpty) return;
-    this.afterCancellations.unsubscribe();
+    this.#afterCancellations.unsubscribe();
     listener.idle();
   }
 
@@ -39,8 +39,8 @@ export class News implements Causes {
    */
   callCancelled(): void {
     if (this.census.waiting === 0) return this.callEnded();
-    if (!this.afterCancellations.closed) return;
-    this.afterCancellations = merge(Promise.resolve(), timerAt(-Infinity, this.clock))
+    if (!this.#afterCancellations.closed) return;
+    this.#afterCancellations = merge(Promise.resolve(), timerAt(-Infinity, this.clock))
       .pipe(take(1))
       .subscribe({ complete: () => this.finished$.next() });
   }

@@ -10,32 +10,32 @@ const SHORTEST_LOOK_MS = 1000;
 
 /** The queue as the release stream sees it: what may start now, and when to ask again. */
 export class Releaser implements ReleaseQueue<TaskRun<Call>> {
-  private suspensions = 0;
-  private wakeAt = Infinity;
-  private isTimerStale = false;
+  #suspensions = 0;
+  #wakeAt = Infinity;
+  #isTimerStale = false;
 
   constructor(private readonly core: Core<Call>) {}
 
   get hasTimer(): boolean {
-    return this.wakeAt < Infinity;
+    return this.#wakeAt < Infinity;
   }
 
   /** No call starts during `change`, whatever its observers do. */
   suspendedFor(change: () => void): void {
-    this.suspensions++;
+    this.#suspensions++;
     try {
       change();
     } finally {
-      this.suspensions--;
+      this.#suspensions--;
     }
   }
 
   take(): TaskRun<Call> | undefined {
-    if (this.suspensions > 0) return undefined;
+    if (this.#suspensions > 0) return undefined;
     const { clock, transit, dispatcher, agenda, registry, census, pause, link } = this.core;
     if (this.hasTimer && clock.hasJumped()) {
       dispatcher.wakeAll();
-      this.isTimerStale = true;
+      this.#isTimerStale = true;
     }
     for (;;) {
       const now = clock.now();
@@ -49,8 +49,8 @@ export class Releaser implements ReleaseQueue<TaskRun<Call>> {
       // Only after releasing, so that a call whose slot frees just at its deadline still starts.
       else if (!agenda.ringNext(now)) {
         registry.forgetIdle(now);
-        const queueAt = mayRelease ? this.roomAt(now) : pausedUntil > now ? pausedUntil : Infinity;
-        this.wakeBy(Math.min(agenda.nextAt, census.waiting > 0 ? queueAt : Infinity), now);
+        const queueAt = mayRelease ? this.#roomAt(now) : pausedUntil > now ? pausedUntil : Infinity;
+        this.#wakeBy(Math.min(agenda.nextAt, census.waiting > 0 ? queueAt : Infinity), now);
         return undefined;
       }
     }
@@ -58,18 +58,18 @@ export class Releaser implements ReleaseQueue<TaskRun<Call>> {
 
   setTimer(timer: Observer<number>): void {
     // After a jump, the timer that is running may belong to a clock that no longer exists.
-    if (this.isTimerStale) timer.next(Infinity);
-    this.isTimerStale = false;
-    timer.next(this.wakeAt);
+    if (this.#isTimerStale) timer.next(Infinity);
+    this.#isTimerStale = false;
+    timer.next(this.#wakeAt);
   }
 
   /** Each call that ends in time moves the first timeout on. Waking once for nothing is cheaper than a timer for each. */
-  private wakeBy(time: number, now: number): void {
-    const keepsTimer = now < this.wakeAt && this.wakeAt < time && time < Infinity;
-    if (!keepsTimer) this.wakeAt = time;
+  #wakeBy(time: number, now: number): void {
+    const keepsTimer = now < this.#wakeAt && this.#wakeAt < time && time < Infinity;
+    if (!keepsTimer) this.#wakeAt = time;
   }
 
-  private roomAt(now: number): number {
+  #roomAt(now: number): number {
     const { clock, dispatcher, transit } = this.core;
     const time = Math.min(dispatcher.wakeAt, transit.nextAt);
     if (!clock.canSleep || !dispatcher.followsWallClock) return time;

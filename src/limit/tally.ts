@@ -31,17 +31,17 @@ export class Tally implements Usage {
   counters: readonly Counter[] = [];
   /** Those, and the spacing of even limits. */
   checks: readonly Counter[] = [];
-  private readonly waiting = new Sum();
+  readonly #waiting = new Sum();
   protected readonly toStart = new Sum();
   protected readonly toStamp = new Sum();
   protected readonly toFinish = new Sum();
 
   get waitingAmount(): number {
-    return this.waiting.amount;
+    return this.#waiting.amount;
   }
 
   get waitingCalls(): number {
-    return this.waiting.calls;
+    return this.#waiting.calls;
   }
 
   get unstarted(): number {
@@ -96,7 +96,7 @@ export class Tally implements Usage {
 
   /** A call joins the queue (`sign` 1) or leaves it (-1). */
   queue(amount: number, sign: number): void {
-    this.waiting.add(sign * amount, sign);
+    this.#waiting.add(sign * amount, sign);
   }
 
   /** A call takes its slot (`sign` 1), or gives it back unstarted (-1). */
@@ -114,7 +114,7 @@ export class Tally implements Usage {
 
   stamp(amount: number, at: number, arrivedBy = at): void {
     this.toStamp.add(-amount, -1);
-    if (amount > 0) this.record(amount, at, arrivedBy);
+    if (amount > 0) this.#record(amount, at, arrivedBy);
   }
 
   finish(amount: number): void {
@@ -133,7 +133,7 @@ export class Tally implements Usage {
   correct(change: number, stampedAt: number | undefined, now: number, isFinished = false): void {
     if (!isFinished) this.toFinish.add(change, 0);
     if (stampedAt === undefined) this.toStamp.add(change, 0);
-    else if (change !== 0) this.record(change, change > 0 ? now : stampedAt);
+    else if (change !== 0) this.#record(change, change > 0 ? now : stampedAt);
   }
 
   idleAt(): number {
@@ -158,7 +158,7 @@ export class Tally implements Usage {
     return lastStart(this.checks, total, now, { size, transitMs: 0, runMs: 0 }, FORECAST_DEPTH);
   }
 
-  private record(amount: number, at: number, arrivedBy = at): void {
+  #record(amount: number, at: number, arrivedBy = at): void {
     if (amount > 0) this.ledger.add(amount, at);
     else this.ledger.refund(-amount, at);
     for (const counter of this.checks) counter.stamped?.(amount, at, arrivedBy);

@@ -44,48 +44,48 @@ export interface DispatchListener<W> {
  */
 export class Dispatcher<W extends Waiter<W>> {
   /** Weak, so that a lane which empties after every call need not be deleted and added each time. */
-  private readonly turns = new WeakMap<Lane<W>, Turn<W> | undefined>();
+  readonly #turns = new WeakMap<Lane<W>, Turn<W> | undefined>();
   /** Turns that have to be looked at. */
-  private readonly ready: Line<Turn<W>>;
+  readonly #ready: Line<Turn<W>>;
   /** Parked turns that know when to try again. */
-  private readonly sleeping = new Heap<Turn<W>>((a, b) => a.wakeAt < b.wakeAt);
+  readonly #sleeping = new Heap<Turn<W>>((a, b) => a.wakeAt < b.wakeAt);
   /** The line at each gate that has one. */
   readonly lines = new Map<Gate, Line<Place<W>>>();
   /** Which lane took the last slot of each scope that has limits. */
-  private readonly lastTakers = new WeakMap<Gate, Lane<W>>();
-  private hasWallClockWait = false;
+  readonly #lastTakers = new WeakMap<Gate, Lane<W>>();
+  #hasWallClockWait = false;
 
   constructor(
     private readonly listener: DispatchListener<W>,
     private readonly order: Order<W>,
   ) {
-    this.ready = order.newLine((turn) => turn);
+    this.#ready = order.newLine((turn) => turn);
   }
 
   get wakeAt(): number {
-    return this.sleeping.first?.wakeAt ?? Infinity;
+    return this.#sleeping.first?.wakeAt ?? Infinity;
   }
 
   /** Whether some wait may end sooner if the wall clock moves. */
   get followsWallClock(): boolean {
-    return this.hasWallClockWait && this.sleeping.first !== undefined;
+    return this.#hasWallClockWait && this.#sleeping.first !== undefined;
   }
 
   add(call: W, lane: Lane<W>): void {
     lane.lineUp(call);
     this.order.enter?.(call, lane.gates);
-    this.updateTurn(lane);
+    this.#updateTurn(lane);
   }
 
   remove(call: W, lane: Lane<W>): void {
     lane.stepOut(call);
-    this.updateTurn(lane);
+    this.#updateTurn(lane);
     this.order.exit?.(call);
   }
 
   /** Removes a call that takes its slot. */
   take(call: W, lane: Lane<W>): void {
-    for (const gate of lane.gates) if (gate.spanMs > 0 && gate.role !== 'all') this.lastTakers.set(gate, lane);
+    for (const gate of lane.gates) if (gate.spanMs > 0 && gate.role !== 'all') this.#lastTakers.set(gate, lane);
     this.order.reserve?.(call, lane.gates);
     this.remove(call, lane);
   }
@@ -98,29 +98,29 @@ export class Dispatcher<W extends Waiter<W>> {
   /** Something has changed at `gate`. */
   wake(gate: Gate): void {
     const first = this.lines.size > 0 ? this.lines.get(gate)?.first : undefined;
-    if (first) this.wakeTurn(first.turn);
+    if (first) this.#wakeTurn(first.turn);
   }
 
   wakeAll(): void {
-    for (const line of this.lines.values()) for (const { turn } of line.items) this.wakeTurn(turn);
+    for (const line of this.lines.values()) for (const { turn } of line.items) this.#wakeTurn(turn);
   }
 
   /** The first call that may start, still in its line. */
   next(now: number): W | undefined {
-    while (this.wakeAt <= now) this.wakeTurn(this.sleeping.first!);
-    for (let turn = this.ready.first; turn; turn = this.ready.first) {
-      if (!this.parkIfHeld(turn, now)) return turn.head;
+    while (this.wakeAt <= now) this.#wakeTurn(this.#sleeping.first!);
+    for (let turn = this.#ready.first; turn; turn = this.#ready.first) {
+      if (!this.#parkIfHeld(turn, now)) return turn.head;
     }
     return undefined;
   }
 
-  private parkIfHeld(turn: Turn<W>, now: number): boolean {
+  #parkIfHeld(turn: Turn<W>, now: number): boolean {
     const { lane, head } = turn;
     let blocker: Gate | undefined;
     let until = now;
     for (const gate of lane.gates) {
       if (blocker && gate.role === 'all') break;
-      const readyAt = this.isBehind(turn, gate) ? Infinity : gate.readyAt(head.amounts, now, lane.gates);
+      const readyAt = this.#isBehind(turn, gate) ? Infinity : gate.readyAt(head.amounts, now, lane.gates);
       if (readyAt > until) [blocker, until] = [gate, readyAt];
     }
     if (!blocker) return false;
@@ -128,35 +128,35 @@ export class Dispatcher<W extends Waiter<W>> {
     // Limits that have shrunk since the call was accepted would hold it, and all behind it, for ever.
     const misfit = until === Infinity && blocker.misfit(head.amounts);
     if (misfit) this.listener.misfit(head, misfit);
-    else this.park(turn, blocker, until, now);
+    else this.#park(turn, blocker, until, now);
     return true;
   }
 
-  private isBehind(turn: Turn<W>, gate: Gate): boolean {
+  #isBehind(turn: Turn<W>, gate: Gate): boolean {
     const first = this.lines.size > 0 ? this.lines.get(gate)?.first : undefined;
     return first !== undefined && this.order.goesBefore(first.turn, turn);
   }
 
-  private park(turn: Turn<W>, blocker: Gate, until: number, now: number): void {
-    const reserved = this.gatesToReserve(turn, blocker, until, now);
-    this.placeAt(turn, [blocker, ...reserved]);
-    this.ready.remove(turn);
-    this.hasWallClockWait = this.followsWallClock || blocker.followsWallClock;
+  #park(turn: Turn<W>, blocker: Gate, until: number, now: number): void {
+    const reserved = this.#gatesToReserve(turn, blocker, until, now);
+    this.#placeAt(turn, [blocker, ...reserved]);
+    this.#ready.remove(turn);
+    this.#hasWallClockWait = this.followsWallClock || blocker.followsWallClock;
     turn.wakeAt = reserved.length > 0 && until === Infinity ? turn.reservesUntil : until;
-    if (turn.wakeAt < Infinity) this.sleeping.add(turn);
+    if (turn.wakeAt < Infinity) this.#sleeping.add(turn);
     blocker.awaited(now);
     this.listener.parked(blocker);
     turn.parkedAfter = this.order.changes;
-    for (const { gate } of turn.places) this.wakeIfReordered(gate);
+    for (const { gate } of turn.places) this.#wakeIfReordered(gate);
   }
 
   /**
    * Only the first in a line hears the gate's news. If the order has changed since that turn was parked, it may not have
    * been the first all along, so it has to look again.
    */
-  private wakeIfReordered(gate: Gate): void {
+  #wakeIfReordered(gate: Gate): void {
     const { turn } = this.lines.get(gate)!.first!;
-    if (turn.parkedAfter < this.order.changes) this.wakeTurn(turn);
+    if (turn.parkedAfter < this.order.changes) this.#wakeTurn(turn);
   }
 
   /**
@@ -166,10 +166,10 @@ export class Dispatcher<W extends Waiter<W>> {
    * A wait with no known end may depend on a call that needs those very gates, as a token depends on its login. So
    * nothing is reserved during a wait for anything but a limit, and a reservation during a wait for a call's end lapses.
    */
-  private gatesToReserve(turn: Turn<W>, blocker: Gate, until: number, now: number): Gate[] {
+  #gatesToReserve(turn: Turn<W>, blocker: Gate, until: number, now: number): Gate[] {
     const { lane } = turn;
     if (blocker !== turn.blocker) {
-      const wasOvertaken = turn.blocker !== undefined && (this.lastTakers.get(blocker) ?? lane) !== lane;
+      const wasOvertaken = turn.blocker !== undefined && (this.#lastTakers.get(blocker) ?? lane) !== lane;
       turn.reservesUntil = wasOvertaken ? now + (turn.reservationMs *= 2) : -Infinity;
       turn.blocker = blocker;
     }
@@ -177,13 +177,13 @@ export class Dispatcher<W extends Waiter<W>> {
     return lane.gates.filter((gate) => gate !== blocker && gate.role !== 'all' && until - now <= gate.spanMs);
   }
 
-  private placeAt(turn: Turn<W>, gates: readonly Gate[]): void {
+  #placeAt(turn: Turn<W>, gates: readonly Gate[]): void {
     const before = turn.places;
-    turn.places = gates.map((gate) => before.find((place) => place.gate === gate) ?? this.join(turn, gate));
-    for (const place of before) if (!gates.includes(place.gate)) this.leave(place);
+    turn.places = gates.map((gate) => before.find((place) => place.gate === gate) ?? this.#join(turn, gate));
+    for (const place of before) if (!gates.includes(place.gate)) this.#leave(place);
   }
 
-  private join(turn: Turn<W>, gate: Gate): Place<W> {
+  #join(turn: Turn<W>, gate: Gate): Place<W> {
     const place = { turn, gate, heapIndex: -1 };
     if (!this.lines.has(gate))
       this.lines.set(
@@ -194,29 +194,29 @@ export class Dispatcher<W extends Waiter<W>> {
     return place;
   }
 
-  private leave(place: Place<W>): void {
+  #leave(place: Place<W>): void {
     const line = this.lines.get(place.gate)!;
     const wasFirst = line.first === place;
     line.remove(place);
     if (!line.first) this.lines.delete(place.gate);
-    else if (wasFirst) this.wakeTurn(line.first.turn);
-    else this.wakeIfReordered(place.gate);
+    else if (wasFirst) this.#wakeTurn(line.first.turn);
+    else this.#wakeIfReordered(place.gate);
   }
 
-  private wakeTurn(turn: Turn<W>): void {
-    this.sleeping.remove(turn);
-    if (!this.ready.has(turn)) this.ready.add(turn);
+  #wakeTurn(turn: Turn<W>): void {
+    this.#sleeping.remove(turn);
+    if (!this.#ready.has(turn)) this.#ready.add(turn);
   }
 
-  private updateTurn(lane: Lane<W>): void {
+  #updateTurn(lane: Lane<W>): void {
     const { head } = lane;
-    const old = this.turns.get(lane);
+    const old = this.#turns.get(lane);
     if (old?.head === head) return;
     if (old) {
-      if (!this.ready.remove(old)) this.sleeping.remove(old);
-      if (old.places.length > 0) this.placeAt(old, []);
+      if (!this.#ready.remove(old)) this.#sleeping.remove(old);
+      if (old.places.length > 0) this.#placeAt(old, []);
     }
-    if (!head) return void this.turns.set(lane, undefined);
+    if (!head) return void this.#turns.set(lane, undefined);
     const { place, priority } = head;
     const party = this.order.partyOf?.(head);
     const reservationMs = FIRST_RESERVATION_MS / 2;
@@ -225,7 +225,7 @@ export class Dispatcher<W extends Waiter<W>> {
       lane, head, place, priority, party, heapIndex: -1, wakeAt: Infinity, places: [], parkedAfter: 0, blocker: undefined,
       reservesUntil: -Infinity, reservationMs,
     };
-    this.turns.set(lane, turn);
-    this.ready.add(turn);
+    this.#turns.set(lane, turn);
+    this.#ready.add(turn);
   }
 }

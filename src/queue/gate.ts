@@ -22,9 +22,9 @@ export class Gate implements Scope {
   isForgotten = false;
   guards: Guard[] = [];
   /** It ends in real time, so a sleep of the machine counts towards it. */
-  private held: { readonly until: number; readonly reason: HoldReason } | undefined;
-  private readonly calls = new Tally();
-  private readonly tallies = new Map([[CALLS, this.calls]]);
+  #held: { readonly until: number; readonly reason: HoldReason } | undefined;
+  readonly #calls = new Tally();
+  readonly #tallies = new Map([[CALLS, this.#calls]]);
 
   constructor(
     readonly id: number,
@@ -41,7 +41,7 @@ export class Gate implements Scope {
 
   /** Whether a wait here can end sooner because the wall clock has moved. */
   get followsWallClock(): boolean {
-    return this.held !== undefined || this.guards.length > 0 || this.given.some(({ kind }) => kind === 'calendar');
+    return this.#held !== undefined || this.guards.length > 0 || this.given.some(({ kind }) => kind === 'calendar');
   }
 
   setLimits(given: readonly Limit[], learned: readonly Limit[]): void {
@@ -49,7 +49,7 @@ export class Gate implements Scope {
     this.learned = learned;
     const { clock } = this;
     const limits = this.withTwins(this.limits);
-    for (const part of new Set([...this.tallies.keys(), ...limits.map(partOf)])) {
+    for (const part of new Set([...this.#tallies.keys(), ...limits.map(partOf)])) {
       const onPart = limits.filter((limit) => partOf(limit) === part);
       this.usage(part).setLimits(onPart, clock.now(), () => clock.epochOffset());
     }
@@ -70,27 +70,27 @@ export class Gate implements Scope {
 
   /** Never shortens a hold. */
   hold(until: number, reason: HoldReason): void {
-    if (until > this.heldUntil()) this.held = { until: this.clock.toReal(until), reason };
+    if (until > this.heldUntil()) this.#held = { until: this.clock.toReal(until), reason };
   }
 
   lift(): void {
-    this.held = undefined;
+    this.#held = undefined;
   }
 
   heldUntil(): number {
-    return this.held ? this.clock.fromReal(this.held.until) : -Infinity;
+    return this.#held ? this.clock.fromReal(this.#held.until) : -Infinity;
   }
 
   usage(part: string): Tally {
-    let tally = this.tallies.get(part);
-    if (!tally) this.tallies.set(part, (tally = this.newTally(part)));
+    let tally = this.#tallies.get(part);
+    if (!tally) this.#tallies.set(part, (tally = this.newTally(part)));
     return tally;
   }
 
   readyAt(amounts: Amounts, now: number, scopes: readonly Scope[]): number {
     let readyAt = this.heldUntil();
     if (readyAt <= now) this.lift();
-    if (amounts === ONE_CALL) readyAt = Math.max(readyAt, this.calls.readyAt(1, now));
+    if (amounts === ONE_CALL) readyAt = Math.max(readyAt, this.#calls.readyAt(1, now));
     else for (const [part, amount] of amounts) readyAt = Math.max(readyAt, this.usage(part).readyAt(amount, now));
     for (const guard of this.guards) readyAt = Math.max(readyAt, guard.readyAt(amounts, now, scopes));
     return readyAt;
@@ -114,7 +114,7 @@ export class Gate implements Scope {
       const soonestAt = readyAt > now ? guard.soonestAt?.(amounts, now, scopes) : undefined;
       return { reason: guard.reason, until: Math.max(readyAt, soonestAt ?? readyAt) };
     });
-    const held = this.held ? [{ reason: this.held.reason, until: this.heldUntil() }] : [];
+    const held = this.#held ? [{ reason: this.#held.reason, until: this.heldUntil() }] : [];
     return [...held, ...limits, ...guards].filter(({ until }) => until > now);
   }
 
@@ -147,7 +147,7 @@ export class Gate implements Scope {
   idleAt(): number {
     return Math.max(
       this.heldUntil(),
-      ...[...this.tallies.values(), ...this.guards].map((it) => it.idleAt?.() ?? -Infinity),
+      ...[...this.#tallies.values(), ...this.guards].map((it) => it.idleAt?.() ?? -Infinity),
     );
   }
 
@@ -157,11 +157,11 @@ export class Gate implements Scope {
   }
 
   lastStartAt(from: number, times: Omit<Workload, 'size'>): number {
-    return Math.max(...[...this.tallies.values()].map((tally) => tally.forecast(from, times)));
+    return Math.max(...[...this.#tallies.values()].map((tally) => tally.forecast(from, times)));
   }
 
   uses(now: number): LimitUse[] {
-    const counters = [...this.tallies.values()].flatMap((tally) => tally.counters);
+    const counters = [...this.#tallies.values()].flatMap((tally) => tally.counters);
     return [
       ...counters.map((counter) => this.useOf(counter, now)),
       ...this.guards.flatMap((guard) => guard.uses?.(now) ?? []),

@@ -38,13 +38,13 @@ export function chargesAt(gates: readonly Gate[], amounts: Amounts): Charge[] {
 /** The calls that pass the same gates. Only its head can be next, so the dispatcher orders lanes, not calls. */
 export class Lane<W extends Waiter<W>> {
   /** Calls that came in order, which is nearly all: O(1) each. */
-  private readonly inOrder = new List<W>();
+  readonly #inOrder = new List<W>();
   /** Retries, and calls of a higher priority than the last. */
-  private readonly outOfOrder = new Heap<W>(goesBefore);
+  readonly #outOfOrder = new Heap<W>(goesBefore);
   /** Calls that are not in line just now: running, in a backoff or waiting for a store. */
-  private readonly outOfLine = new List<W>();
-  private readonly oneCall: readonly Charge[];
-  private users = 0;
+  readonly #outOfLine = new List<W>();
+  readonly #oneCall: readonly Charge[];
+  #users = 0;
   /** How many of the calls in line have each priority other than 0. */
   readonly priorities = new Map<number, number>();
   /** How many calls are in line. */
@@ -58,67 +58,67 @@ export class Lane<W extends Waiter<W>> {
     readonly gates: readonly Gate[],
     private readonly unused: () => void,
   ) {
-    this.oneCall = chargesAt(gates, ONE_CALL);
+    this.#oneCall = chargesAt(gates, ONE_CALL);
   }
 
   /** The first call in line. */
   get head(): W | undefined {
-    const listed = this.inOrder.first;
-    const heaped = this.outOfOrder.first;
+    const listed = this.#inOrder.first;
+    const heaped = this.#outOfOrder.first;
     return heaped && (!listed || goesBefore(heaped, listed)) ? heaped : listed;
   }
 
   /** Whether every other call in line goes before this one. */
   isLast(call: W): boolean {
-    return this.inOrder.last === call && this.outOfOrder.items.length === 0;
+    return this.#inOrder.last === call && this.#outOfOrder.items.length === 0;
   }
 
   /** A call belongs to the lane from `enter` to `exit`, and is out of line at both. */
   enter(call: W): void {
-    this.outOfLine.append(call);
+    this.#outOfLine.append(call);
     this.retain();
   }
 
   exit(call: W): void {
-    this.outOfLine.remove(call);
+    this.#outOfLine.remove(call);
     this.release();
   }
 
   retain(): void {
-    this.users++;
+    this.#users++;
   }
 
   release(): void {
-    if (--this.users === 0) this.unused();
+    if (--this.#users === 0) this.unused();
   }
 
   lineUp(call: W): void {
-    this.outOfLine.remove(call);
-    const { last } = this.inOrder;
-    if (last && goesBefore(call, last)) this.outOfOrder.add(call);
-    else this.inOrder.append(call);
-    this.count(call, 1);
+    this.#outOfLine.remove(call);
+    const { last } = this.#inOrder;
+    if (last && goesBefore(call, last)) this.#outOfOrder.add(call);
+    else this.#inOrder.append(call);
+    this.#count(call, 1);
   }
 
   stepOut(call: W): void {
-    if (!this.outOfOrder.remove(call)) this.inOrder.remove(call);
-    this.outOfLine.append(call);
-    this.count(call, -1);
+    if (!this.#outOfOrder.remove(call)) this.#inOrder.remove(call);
+    this.#outOfLine.append(call);
+    this.#count(call, -1);
   }
 
   callsInLine(): W[] {
-    return [...this.outOfOrder.items, ...this.inOrder];
+    return [...this.#outOfOrder.items, ...this.#inOrder];
   }
 
   callsOutOfLine(): W[] {
-    return [...this.outOfLine];
+    return [...this.#outOfLine];
   }
 
   charges(amounts: Amounts): readonly Charge[] {
-    return amounts === ONE_CALL ? this.oneCall : chargesAt(this.gates, amounts);
+    return amounts === ONE_CALL ? this.#oneCall : chargesAt(this.gates, amounts);
   }
 
-  private count(call: W, sign: number): void {
+  #count(call: W, sign: number): void {
     const { priority } = call;
     const count = priority && (this.priorities.get(priority) ?? 0) + sign;
     if (count) this.priorities.set(priority, count);

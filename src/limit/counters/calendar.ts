@@ -11,9 +11,9 @@ const PERIODS_FORECAST_EXACTLY = 24;
  * Its state is in epoch time, so that it stays right when the machine sleeps or its clock is set.
  */
 export class CalendarCounter implements Counter {
-  private spent = 0;
-  private start = -Infinity;
-  private end = -Infinity;
+  #spent = 0;
+  #start = -Infinity;
+  #end = -Infinity;
 
   /** @param epochOffset - What to add to a `now` to get epoch time. */
   constructor(
@@ -25,22 +25,22 @@ export class CalendarCounter implements Counter {
   readyAt(amount: number, now: number): number {
     // A clock that was set back must not keep a period going for that much longer.
     const epoch = now + this.epochOffset();
-    if (epoch < this.start - 1) [this.start, this.end] = [epoch, Math.min(this.end, epoch + this.limit.windowMs)];
+    if (epoch < this.#start - 1) [this.#start, this.#end] = [epoch, Math.min(this.#end, epoch + this.limit.windowMs)];
     const room = this.limit.count - this.usage.unstamped - amount + toleranceAt(this.limit.count);
     if (room < 0) return Infinity;
-    return this.spent <= room ? -Infinity : this.idleAt();
+    return this.#spent <= room ? -Infinity : this.idleAt();
   }
 
   used(now: number): number {
-    return (now < this.idleAt() ? this.spent : 0) + this.usage.unstamped;
+    return (now < this.idleAt() ? this.#spent : 0) + this.usage.unstamped;
   }
 
   counts(stampedAt: number, now: number): boolean {
-    return this.periodAround(stampedAt + this.epochOffset())[1] > now + this.epochOffset();
+    return this.#periodAround(stampedAt + this.epochOffset())[1] > now + this.epochOffset();
   }
 
   idleAt(): number {
-    return this.end - this.epochOffset();
+    return this.#end - this.epochOffset();
   }
 
   forecast(amount: number, now: number, { size }: Workload): Forecast {
@@ -51,19 +51,19 @@ export class CalendarCounter implements Counter {
     const walked = Math.min(periods, PERIODS_FORECAST_EXACTLY);
     const from = now + this.epochOffset();
     let boundary = from;
-    for (let step = 0; step < walked; step++) [, boundary] = this.periodAround(boundary);
+    for (let step = 0; step < walked; step++) [, boundary] = this.#periodAround(boundary);
     const skipMs = boundary - from + (periods - walked) * this.limit.windowMs;
     return { at: now + skipMs, skipMs, rest: excess - (periods - 1) * perPeriod };
   }
 
   inherit(previous: readonly Counter[], now: number): void {
     const offset = this.epochOffset();
-    [this.start, this.end] = this.periodAround(now + offset);
-    this.spent = this.usage.ledger.spentAfter(this.start - offset - 1);
+    [this.#start, this.#end] = this.#periodAround(now + offset);
+    this.#spent = this.usage.ledger.spentAfter(this.#start - offset - 1);
     // The ledger may not reach back a whole period.
     for (const counter of previous) {
-      if (counter instanceof CalendarCounter && counter.start >= this.start) {
-        this.spent = Math.max(this.spent, counter.spent);
+      if (counter instanceof CalendarCounter && counter.#start >= this.#start) {
+        this.#spent = Math.max(this.#spent, counter.#spent);
       }
     }
   }
@@ -71,14 +71,14 @@ export class CalendarCounter implements Counter {
   /** Periods are fixed, so the arrival itself counts, and not its distance from other arrivals. */
   stamped(amount: number, _at: number, arrivedBy: number): void {
     const epoch = arrivedBy + this.epochOffset();
-    if (epoch >= this.end) {
-      [this.start, this.end] = this.periodAround(epoch);
-      this.spent = 0;
+    if (epoch >= this.#end) {
+      [this.#start, this.#end] = this.#periodAround(epoch);
+      this.#spent = 0;
     }
-    if (amount > 0 || epoch >= this.start) this.spent = Math.max(0, this.spent + amount);
+    if (amount > 0 || epoch >= this.#start) this.#spent = Math.max(0, this.#spent + amount);
   }
 
-  private periodAround(epoch: number): [start: number, end: number] {
+  #periodAround(epoch: number): [start: number, end: number] {
     return periodAround(epoch, this.limit.period!, this.limit.timeZone!);
   }
 }

@@ -10,18 +10,18 @@ const TIMER_GRAIN_MS = 4;
  * transit; gaps from stamp to start would make every call wait for the previous response.
  */
 export class SpacingCounter implements Counter {
-  private nextAt = -Infinity;
-  private readonly gapMs: number;
+  #nextAt = -Infinity;
+  readonly #gapMs: number;
 
   constructor(
     readonly limit: Limit,
     private readonly usage: Usage,
   ) {
-    this.gapMs = limit.windowMs / limit.count;
+    this.#gapMs = limit.windowMs / limit.count;
   }
 
   readyAt(): number {
-    return this.usage.unstarted > TOLERANCE ? Infinity : this.nextAt;
+    return this.usage.unstarted > TOLERANCE ? Infinity : this.#nextAt;
   }
 
   used(): number {
@@ -29,19 +29,19 @@ export class SpacingCounter implements Counter {
   }
 
   idleAt(): number {
-    return this.nextAt;
+    return this.#nextAt;
   }
 
   forecast(amount: number, now: number, { size }: Workload): Forecast {
-    return { at: Math.max(now, this.nextAt) + (amount - size) * this.gapMs };
+    return { at: Math.max(now, this.#nextAt) + (amount - size) * this.#gapMs };
   }
 
   inherit(_previous: readonly Counter[], now: number): void {
-    this.nextAt = (this.usage.unstamped > TOLERANCE ? now : this.usage.ledger.lastAt) + this.gapMs;
+    this.#nextAt = (this.usage.unstamped > TOLERANCE ? now : this.usage.ledger.lastAt) + this.#gapMs;
   }
 
   started(amount: number, now: number): void {
-    const catchesUp = this.gapMs < TIMER_GRAIN_MS && now - this.nextAt <= TIMER_GRAIN_MS;
-    this.nextAt = (catchesUp ? this.nextAt : now) + amount * this.gapMs;
+    const catchesUp = this.#gapMs < TIMER_GRAIN_MS && now - this.#nextAt <= TIMER_GRAIN_MS;
+    this.#nextAt = (catchesUp ? this.#nextAt : now) + amount * this.#gapMs;
   }
 }
