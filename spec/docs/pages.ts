@@ -19,16 +19,18 @@ export const fencesOf = (page: string) =>
 interface Surroundings {
   env?: Record<string, string>;
   args?: string[];
+  /** Which of the page's programs, from 0. */
+  index?: number;
   /** Exports of the package to replace, as for a handler in virtual time. */
   replaced?: object;
 }
 
 const AsyncFunction = (async () => undefined).constructor as FunctionConstructor;
 
-/** Runs a page's first program in this process, against the source. Gives its exports and the arguments that it printed. */
-export async function runPage(page: string, { env = {}, args = [], replaced }: Surroundings) {
+/** Runs a page's program in this process, against the source. Gives its exports and the arguments that it printed. */
+export async function runPage(page: string, { env = {}, args = [], index = 0, replaced }: Surroundings) {
   const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022, esModuleInterop: true };
-  const { outputText } = ts.transpileModule(fencesOf(page)[0].code, { compilerOptions });
+  const { outputText } = ts.transpileModule(fencesOf(page)[index].code, { compilerOptions });
   const run = { exports: {} as Record<string, never>, logged: [], errors: [] };
   await new AsyncFunction('exports', 'require', 'process', 'console', outputText)(
     run.exports,
