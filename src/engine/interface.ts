@@ -148,6 +148,16 @@ export interface Run extends TaskContext {
   report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void;
 }
 
+/** How a job's attempts have gone. */
+export interface JobRecord {
+  /** Whether only this handler can go on with it, as after a write has been redirected. */
+  readonly isBound: boolean;
+  /** Whether the latest attempt has failed in a way that is safe to repeat. */
+  readonly isRepeatable: boolean;
+  /** Gives the error of the latest attempt, also where its result is a failing response. */
+  readonly failure: (() => unknown) | undefined;
+}
+
 /** Work that takes part in its call's life, as a request does. */
 export interface Job {
   /** Makes one attempt. */
@@ -156,6 +166,8 @@ export interface Job {
   readonly name?: string;
   /** Why the last attempt was not the end, for the `cause` of a timeout. */
   readonly cause?: unknown;
+  /** What its attempts so far allow, for whoever would make the call anew elsewhere. */
+  readonly record?: JobRecord;
   /** Sees the value of an attempt before the call does, and may call `run.retry` instead. */
   succeeded?(value: unknown, run: Run): void;
   /** The call is over, whatever its outcome. */

@@ -161,6 +161,14 @@ export class Future<T> extends Observable<T> implements Promise<T> {
     return this.#result;
   }
 
+  /**
+   * The clock of its handler, while it is pending.
+   * @internal
+   */
+  get scheduler(): unknown {
+    return this.#work?.scheduler;
+  }
+
   // One function for all Futures, where a closure each would cost more than the rest of the object.
   static #subscribe<T>(this: Observable<T>, subscriber: Subscriber<T>): TeardownLogic {
     const future = this as Future<T>;

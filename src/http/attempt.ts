@@ -9,6 +9,11 @@ export class History extends RetryState {
   mayBeInProgress = false;
   /** Why the latest attempt was not the end. */
   cause: unknown;
+  /** As in `JobRecord`. */
+  isRepeatable = false;
+  failure: (() => unknown) | undefined;
+  /** Whether the platform has followed a redirect, whose first request may have been applied. */
+  wasRedirected = false;
 }
 
 /** Hears of a response before its body is read. */

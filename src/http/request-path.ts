@@ -25,6 +25,8 @@ export class RequestPath {
   readonly builder: RequestBuilder;
   readonly cache: Cache | undefined;
   readonly learner: Learner | undefined;
+  /** Where the handler's `auth` puts its credential, if it has one and names a place. */
+  readonly authNames: { readonly header?: string; readonly query?: string } | undefined;
   readonly #credentials: Credentials | undefined;
   readonly #enqueue: <T>(request: HttpRequest) => Future<T>;
 
@@ -55,6 +57,8 @@ export class RequestPath {
             hasLeeway: options.maxTransit === undefined,
           }));
     const credentials = (this.#credentials = credentialsOf(auth, { engine, base, headers, transport, timeout, retry }));
+    const { header, query } = (auth ?? {}) as { header?: string; query?: string };
+    this.authNames = auth && { header: header?.toLowerCase(), query };
     const breaker = circuitBreaker ? new Breaker(optionsOf(circuitBreaker), engine, credentials) : undefined;
     const generationOf = (request: HttpRequest): string => credentials?.generation(request) ?? '';
     this.cache = cache ? new Cache(optionsOf(cache), engine, base, generationOf, full.cancelReplaced) : undefined;

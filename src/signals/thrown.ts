@@ -1,4 +1,5 @@
 import { isObject } from '../support/checks.js';
+import { readBody } from './body.js';
 import { parseWait } from './duration.js';
 import { isErrorEnvelope, readEnvelope } from './envelope.js';
 import { type Field, readFields } from './fields.js';
@@ -24,6 +25,8 @@ export interface Thrown {
   /** Unset if the error carries none, as when no answer came. */
   readonly status: number | undefined;
   readonly verdict: Verdict;
+  /** Whether the account has no credit left. A request that is too large for a limit is exhausted too, but only itself. */
+  readonly isOutOfCredit: boolean;
 }
 
 interface Found {
@@ -42,7 +45,8 @@ export function readThrown(error: unknown, epochNow: number): Thrown {
   const verdict = judge(answer, fields, spentMsIn(fields, now));
   // With no failing status, the error may be an SDK's view of a 200, which shows that nothing was done only if it is bare.
   const mayHaveActed = verdict.refused && status === undefined && holdsResult;
-  return { status, verdict: mayHaveActed ? { ...verdict, mayHaveActed } : verdict };
+  const isOutOfCredit = status === 402 || (verdict.isExhausted === true && readBody(body, now).complaint === 'credit');
+  return { status, isOutOfCredit, verdict: mayHaveActed ? { ...verdict, mayHaveActed } : verdict };
 }
 
 /** Finds them by the names of their keys, in the error and in all that it wraps. The outermost counts. */

@@ -1,5 +1,7 @@
 export interface HiddenField<T> {
   of(owner: object): T;
+  /** For a value that may be of another class. */
+  find(owner: unknown): T | undefined;
   set(owner: object, value: T): void;
 }
 
@@ -11,6 +13,7 @@ export function hiddenField<T>(): HiddenField<T> {
   const key = Symbol('hidden');
   return {
     of: (owner) => (owner as Record<symbol, () => T>)[key]!(),
+    find: (owner) => (owner as Record<symbol, (() => T) | undefined> | null | undefined)?.[key]?.(),
     set: (owner, value) => void Object.defineProperty(owner, key, { value: () => value, configurable: true }),
   };
 }

@@ -1,10 +1,19 @@
 import type { Observable } from 'rxjs';
-import { type CallOptions, type Release, type Stats, type ThrottleEvent, toSettings } from '../engine/index.js';
+import {
+  type CallOptions,
+  type Release,
+  type RetryPolicy,
+  type Stats,
+  type ThrottleEvent,
+  toSettings,
+} from '../engine/index.js';
 import type { FullEngine } from '../features/index.js';
 import { hiddenField } from '../support/hidden-field.js';
 import { QueueControls } from './queue-controls.js';
 
 export const fullField = /* @__PURE__ */ hiddenField<FullEngine>();
+/** Only a `Throttle` has it. */
+export const retryField = /* @__PURE__ */ hiddenField<RetryPolicy | undefined>();
 
 /** The control and watching that `Throttle` and both throttled handlers have in common. */
 export abstract class Controls extends QueueControls {

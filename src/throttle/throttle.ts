@@ -7,7 +7,6 @@ import {
   CALL_OPTIONS,
   type OptionsAndLimits,
   THROTTLE_OPTIONS,
-  type RetryPolicy,
   type TaskContext,
   type TaskResult,
   type ThrottleOptions,
@@ -16,17 +15,14 @@ import {
   toSettings,
 } from '../engine/index.js';
 import { createFullEngine } from '../features/index.js';
-import { Controls, fullField } from './controls.js';
+import { Controls, fullField, retryField } from './controls.js';
 import { type BatchOptions, batchOnThrottle } from '../jobs/batch.js';
 import { KeyRetrier } from '../learning/key-retry.js';
-import { hiddenField } from '../support/hidden-field.js';
 import { deferInto } from './defer.js';
 import { type ProxyOptions, type Throttled, callOptionsOf, checkExceptions, throttledView } from './proxy.js';
 import { engineField } from './queue-controls.js';
 import { Retrier } from './retrier.js';
 import { submitTask, wrapInto } from './tasks.js';
-
-const retryField = /* @__PURE__ */ hiddenField<RetryPolicy | undefined>();
 
 /**
  * Runs any async work in order, as fast as its limits allow.

@@ -1,8 +1,9 @@
 import type { Future } from '../../future/future.js';
 import type { Credentials } from '../auth/credentials.js';
+import { isIdempotent } from '../retry/methods.js';
 import type { Breaker } from '../retry/breaker.js';
 import { cappedBy } from '../../limit/cost.js';
-import type { Engine, Job, OpenCall, Placement, Run, Scope } from '../../engine/index.js';
+import type { Engine, Job, JobRecord, OpenCall, Placement, Run, Scope } from '../../engine/index.js';
 import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
 import { type Attempt, DEAF, History } from '../attempt.js';
@@ -88,12 +89,15 @@ class RequestJob implements Job {
   /** A batch's request without its keys, once it has been given some. */
   private blank: HttpRequest | undefined;
   call: OpenCall | undefined;
+  /** Of the first request. */
+  private readonly isIdempotent: boolean;
   private readonly upload: HttpRequest['body'];
 
   constructor(
     private readonly admission: Admission,
     public request: HttpRequest,
   ) {
+    this.isIdempotent = request.idempotent ?? isIdempotent(request.method);
     this.upload = request.isReplayable ? undefined : request.body;
   }
 
@@ -103,6 +107,14 @@ class RequestJob implements Job {
 
   get cause(): unknown {
     return this.history.cause;
+  }
+
+  get record(): JobRecord {
+    const { request, history } = this;
+    // An idempotency key means nothing to another account or region.
+    const mayHaveActed = request.redirects.length > 0 || history.wasRedirected || history.mayBeInProgress;
+    const isBound = this.upload !== undefined || (mayHaveActed && !this.isIdempotent);
+    return { isBound, isRepeatable: history.isRepeatable, failure: history.failure };
   }
 
   run(run: Run): Promise<unknown> {

@@ -26,6 +26,8 @@ export interface Conclusion extends Judgement {
 export function finishOrRetry(attempt: Attempt, conclusion: Conclusion, builder: RequestBuilder): unknown {
   const { request, run, history } = attempt;
   const { result } = conclusion;
+  [history.failure, history.isRepeatable] = [undefined, false];
+  history.wasRedirected ||= result.reply?.wasRedirected ?? false;
   if (hasFailed(result)) {
     const isUnsent = result.kind === 'unanswered' && result.isUnsent;
     history.mayBeInProgress ||= hasIdempotencyKey(request) && !isUnsent;
@@ -70,6 +72,7 @@ function retry(attempt: Attempt, conclusion: Conclusion, isRetryable: boolean, e
   const { request, run, engine, history } = attempt;
   const { result, setback, isCircuitOpen } = conclusion;
   const [verdict, hasNewToken] = [result.reply?.verdict, result.kind === 'tokenRejected'];
+  [history.failure, history.isRepeatable] = [errorOf, isRetryable];
   if (run.future.isDone() || engine.isClosed || !canBeSentAgain(request, result.reply)) return false;
   if (isCircuitOpen && !hasNewToken) return false;
   if (request.idempotent === false && !isRetryable && !hasNewToken) return false;
@@ -81,5 +84,6 @@ function retry(attempt: Attempt, conclusion: Conclusion, isRetryable: boolean, e
     isDoubtful: verdict?.isDoubtful,
     setback,
   };
+  history.isRepeatable = miss.overruled ?? isRetryable;
   return queueRetry(run, miss, history, request.retry, () => (history.cause = errorOf()));
 }
