@@ -37,3 +37,4 @@ export { unique } from './jobs/unique.js';
 export { ApiHandler } from './riot/api-handler.js';
 export type { RiotCallOptions, RiotOptions } from './riot/options.js';
 export { ThrottledApiHandler } from './riot/throttled-api-handler.js';
+export { type Pool, type PoolOptions, type PoolStats, pool } from './pool/pool.js';

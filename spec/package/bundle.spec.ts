@@ -74,10 +74,11 @@ test.each([
   ).toEqual([]);
 });
 
-test('the bundle of the HTTP handler has neither Riot code nor cross-fetch', async () => {
+test('the bundle of the HTTP handler has no Riot code, pool or cross-fetch', async () => {
   const { parts, text } = await bundleForBrowser(`export { ThrottledHttpHandler } from '${PACKAGE}';`);
   expect(parts).toContain('http');
   expect(parts).not.toContain('riot');
+  expect(parts).not.toContain('pool');
   expect(text).not.toContain('new XMLHttpRequest');
 });
 

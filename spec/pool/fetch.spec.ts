@@ -1,0 +1,96 @@
+import { failure } from '../http/scripted';
+import { NO_CREDIT, refusal, regions } from './rig';
+
+const init = {
+  method: 'POST',
+  body: '{}',
+  headers: { Authorization: 'Bearer key-0', 'X-Trace': 't', 'X-Team': 'sdk' },
+};
+const twice = (handler) => regions([() => refusal(), undefined], { handler });
+
+test("a request moves to each member's address, credential and headers", async () => {
+  const handler = (index) =>
+    [
+      { baseUrl: 'https://r0.test/v1?version=1', auth: { apiKey: 'key-0', query: 'code' } },
+      {
+        baseUrl: 'https://r1.test/deployments/b',
+        auth: { apiKey: 'key-1', header: 'Sub' },
+        headers: { 'x-team': 'b' },
+      },
+    ][index];
+  const { all, clock, log } = twice(handler);
+  const response = await clock.run(
+    all.fetch('https://r0.test/v1/chat?version=1&code=key-0&q=a%20b', {
+      ...init,
+      headers: { ...init.headers, sub: 'key-1' },
+    }),
+  );
+  expect(response.status).toBe(200);
+  expect(log.map(({ url, headers }) => [url, headers])).toEqual([
+    ['https://r0.test/v1/chat?q=a%20b&version=1&code=key-0', { 'x-trace': 't', 'x-team': 'sdk' }],
+    ['https://r1.test/deployments/b/chat?q=a%20b', { 'x-trace': 't', 'x-team': 'b', sub: 'key-1' }],
+  ]);
+});
+
+test.each([
+  [
+    'no member has a credential, so they share that of the SDK',
+    [undefined, undefined],
+    ['Bearer key-0', 'Bearer key-0'],
+  ],
+  [
+    'only the first has one, which a local fallback must not see',
+    [{ bearer: 'key-0' }, undefined],
+    ['Bearer key-0', undefined],
+  ],
+  [
+    "only the second has one, so the SDK's is the first's",
+    [undefined, { bearer: 'key-1' }],
+    ['Bearer key-0', 'Bearer key-1'],
+  ],
+])('%s', async (_, auths, seen) => {
+  const { all, clock, log } = twice((index) => ({ auth: auths[index] }));
+  await clock.run(all.fetch('https://r0.test/v1/chat', init));
+  expect(log.map(({ headers }) => headers.authorization)).toEqual(seen);
+});
+
+test("a Request's body goes to each member", async () => {
+  const { all, clock, log } = twice(() => ({}));
+  await clock.run(all.fetch(new Request('https://r1.test/v1/chat', init)));
+  expect(log.map(({ body }) => Buffer.from(body).toString())).toEqual(['{}', '{}']);
+});
+
+test.each([
+  ['a revoked key', [() => 401, undefined], 200],
+  ['no credit', [NO_CREDIT, undefined], 200],
+  ['a fault of the request', [() => 400, undefined], 400],
+  ['two revoked keys', [() => 401, () => 401], 401],
+])('after %s, it gives the last response', async (_, servers, status) => {
+  const { all, clock } = regions(servers);
+  expect((await clock.run(all.fetch('https://r0.test/v1/chat', init))).status).toBe(status);
+});
+
+test.each([
+  'https://r0.test/v10/chat',
+  'https://r0.test/v1/../admin',
+  'https://other.test/v1/chat?key=secret',
+  '/chat',
+])('%s rejects unsent', async (url) => {
+  const { all, log } = regions([undefined]);
+  const error = await failure(all.fetch(url));
+  expect([error.name, error.message.includes('secret'), log]).toEqual(['TypeError', false, []]);
+});
+
+test('a streamed body waits in the pool unharmed, and is closed if its call ends there', async () => {
+  const { all, members, clock, log } = regions([
+    async (entry) => void (entry.text = await new Response(entry.body).text()),
+  ]);
+  members[0].pause(1000);
+  const cancel = jest.fn();
+  const calls = [new Blob(['a']).stream(), new ReadableStream({ cancel })].map((body) =>
+    all.fetch('https://r0.test/v1/files', { method: 'POST', body }),
+  );
+  calls[1].cancel();
+  await clock.run(calls[0]);
+  expect([log[0].text, cancel.mock.calls.length]).toEqual(['a', 1]);
+});

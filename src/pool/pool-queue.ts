@@ -1,0 +1,130 @@
+import type { CallSettings } from '../engine/call-options.js';
+import { CancellationError, ClosedError, TimeoutError } from '../future/errors.js';
+import { Future } from '../future/future.js';
+import { nameOf } from '../future/work.js';
+import { follow, unfollow } from '../support/abort-signals.js';
+import type { Clock } from '../support/clock.js';
+import type { QueueControls } from '../throttle/queue-controls.js';
+import { type CallOwner, PoolCall } from './pool-call.js';
+import { Router, type RouterListener } from './router.js';
+
+/** The life of the pool's calls apart from where they go: their options, cancelling, draining and closing. */
+export class PoolQueue implements CallOwner, RouterListener {
+  readonly router: Router;
+  readonly clock: Clock;
+  private isClosed = false;
+  private lastPlace = 0;
+  private readonly calls = new Set<PoolCall>();
+  /** The latest call with each `replace` key. */
+  private readonly replaceable = new Map<string | undefined, PoolCall>();
+  private readonly drains = new Set<Future<void>>();
+
+  constructor(handlers: readonly QueueControls[], spillAfter: number) {
+    this.router = new Router(handlers, spillAfter, this);
+    this.clock = this.router.clock;
+  }
+
+  /** @param skipped - The members that cannot take it, by their indexes. */
+  submit(make: (index: number) => unknown, settings: CallSettings, skipped: readonly number[] = []): Future<unknown> {
+    const { router } = this;
+    const { signal } = settings;
+    const call = new PoolCall(this, ++this.lastPlace, make, settings);
+    if (this.isClosed || signal?.aborted) {
+      call.future.abort(this.isClosed ? new ClosedError() : signal!.reason);
+      return call.future;
+    }
+    for (const index of skipped) call.notBefore[index] = Infinity;
+    this.calls.add(call);
+    if (signal) follow(signal, call.future);
+    this.replaceBy(call);
+    if (call.future.isDone()) return call.future;
+    this.waits(call, true);
+    router.file(call);
+    router.route();
+    if (!call.future.isDone()) call.keepContext();
+    if (settings.failFast && router.lines.lineOf(call) && this.soonestFor(call) > settings.maxWait)
+      this.giveUp(call, 'would wait in the pool for more than');
+    return call.future;
+  }
+
+  stop(call: PoolCall, interrupt: boolean): void {
+    const { lines, stays } = this.router;
+    const visit = stays.visitOf(call);
+    lines.remove(call);
+    if (visit) stays.cancel(visit, call.future.reason, interrupt);
+    this.ended(call);
+  }
+
+  setPriority(call: PoolCall, priority: number): boolean {
+    const { router } = this;
+    const visit = router.stays.visitOf(call);
+    if (visit && !visit.future.setPriority(priority)) return false;
+    call.settings = { ...call.settings, priority };
+    call.seen.length = 0;
+    if (!visit) router.file(call);
+    router.route();
+    return true;
+  }
+
+  waits(call: PoolCall, isWaiting: boolean): void {
+    const { agenda } = this.router;
+    const { maxWait } = call.settings;
+    agenda.remove(call.deadline);
+    if (isWaiting && maxWait < Infinity)
+      call.deadline = agenda.add(this.clock.now() + maxWait, () => this.giveUp(call, 'waited in the pool for'));
+  }
+
+  ended(call: PoolCall): void {
+    const { signal, replace } = call.settings;
+    if (!this.calls.delete(call)) return;
+    this.waits(call, false);
+    if (signal) unfollow(signal, call.future);
+    if (this.replaceable.get(replace) === call) this.replaceable.delete(replace);
+    if (this.calls.size > 0) return this.router.stirred();
+    // So that no timer remains.
+    this.router.route();
+    for (const drained of [...this.drains]) if (this.drains.delete(drained)) drained.resolve();
+  }
+
+  drain(): Future<void> {
+    const drained: Future<void> = new Future<void>({ scheduler: this.clock, stop: () => this.drains.delete(drained) });
+    if (this.calls.size === 0) drained.resolve();
+    else this.drains.add(drained);
+    return drained;
+  }
+
+  close(): void {
+    const { router } = this;
+    this.isClosed = true;
+    // First, so that no call moves to a member that is about to close.
+    for (const { handler } of router.members) handler.close();
+    const reason = new ClosedError();
+    for (const call of [...this.calls]) if (router.lines.lineOf(call)) call.future.abort(reason);
+    router.route();
+  }
+
+  private replaceBy(call: PoolCall): void {
+    const { replace } = call.settings;
+    if (replace === undefined) return;
+    const old = this.replaceable.get(replace);
+    this.replaceable.set(replace, call);
+    if (!old || this.router.stays.visitOf(old)?.isWaiting === false) return;
+    call.place = old.place;
+    old.future.abort(new CancellationError('The call was replaced by a later one'));
+  }
+
+  /** Without the calls that are ahead of it in the pool. */
+  private soonestFor(call: PoolCall): number {
+    return Math.min(...this.router.members.map((member) => member.waitFor(member.needsOf(call))));
+  }
+
+  private giveUp(call: PoolCall, what: string): void {
+    const message = `${nameOf(call)} ${what} its maxWait of ${call.settings.maxWait} ms`;
+    const soonestMs = this.soonestFor(call);
+    this.router.lines.remove(call);
+    call.future.reject(
+      new TimeoutError(message, { cause: call.lastError, retryAfterMs: soonestMs < Infinity ? soonestMs : 0 }),
+    );
+    this.ended(call);
+  }
+}
