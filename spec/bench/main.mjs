@@ -82,6 +82,8 @@ const sections = {
 
   overflow: () => growth('overflow', 'waiting', [10_000, 100_000], 3, 'Dropping 100,000 calls'),
 
+  pool: () => growth('pooled', 'waiting', [10_000, 100_000], 3, 'A pool of three'),
+
   async pipeline() {
     const sizes = [100_000, 1_000_000];
     const times = await medians(

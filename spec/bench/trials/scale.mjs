@@ -1,4 +1,4 @@
-import { Limit, Throttle, ThrottledHttpHandler, pipeline } from 'throttled-api-handler';
+import { Limit, Throttle, ThrottledHttpHandler, pipeline, pool } from 'throttled-api-handler';
 import { VirtualTimeScheduler } from 'rxjs';
 import { heapUsed } from '../meters.mjs';
 
@@ -110,5 +110,20 @@ export function overflow({ waiting }) {
   for (let index = 1; index <= 100_000; index++) submit(waiting + index);
   const { user, system } = process.cpuUsage(before);
   if (throttle.stats().totals.failed !== 100_000) throw new Error('A call was not dropped');
+  return { ms: (user + system) / 1000 };
+}
+
+/** Queues calls in a pool of three throttles, in a thousand scopes, and drains them in virtual time. */
+export function pooled({ waiting }) {
+  const scheduler = new VirtualTimeScheduler();
+  const scopes = () => [new Limit(5, 1000)];
+  const all = pool([100, 200, 400].map((count) => new Throttle({ scheduler, scopes }, new Limit(count, 1000))));
+  let done = 0;
+  const task = () => done++;
+  const before = process.cpuUsage();
+  for (let index = 0; index < waiting; index++) all.submit((member) => member.submit(task, { scope: index % 1000 }));
+  scheduler.flush();
+  const { user, system } = process.cpuUsage(before);
+  if (done !== waiting) throw new Error('A call was lost');
   return { ms: (user + system) / 1000 };
 }

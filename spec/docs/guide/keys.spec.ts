@@ -30,8 +30,10 @@ describe('against a local server', () => {
     expect(errors).toEqual(['Item 7 failed:']);
   });
 
-  test('it says how much is left when every key is spent', () =>
-    expect(run({ a: 20, b: 30 })).rejects.toThrow('Every key is spent, with 150 items left'));
+  test('it names each item that is left when every key is spent', async () => {
+    const { logged, errors } = await run({ a: 20, b: 30 });
+    expect([logged.length, errors.length]).toEqual([50, 150]);
+  });
 });
 
 describe('with quotas of 1:2:4, in virtual time', () => {
@@ -68,6 +70,7 @@ describe('with quotas of 1:2:4, in virtual time', () => {
       served: idsUpTo(calls),
       refused: 0,
     });
+    if (process.env.FIGURES) console.log(expect.getState().currentTestName, clock.now() / 1000);
     return clock.now() / 1000;
   }
 
@@ -75,7 +78,7 @@ describe('with quotas of 1:2:4, in virtual time', () => {
     expect(100 / (await run(3500, [5, 1000]))).toBeGreaterThan(0.9);
   });
 
-  test('it does so under windows that are longer than its maxWait', async () => {
+  test('it does so under long windows', async () => {
     // The last of ten windows' calls can go when the ninth has ended.
     expect(540 / (await run(4200, [60, 60_000]))).toBeGreaterThan(0.9);
   });
