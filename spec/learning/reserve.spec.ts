@@ -41,8 +41,8 @@ describe.each([
   const servers = ['fixed', 'sliding', 'bucket'].flatMap((kind) =>
     ['standard', 'x-ratelimit', 'riot'].map((style) => [kind, style]),
   );
-  // Riot has no buckets. On a store, a bucket whose rate is not stated is counted anew with each better guess.
-  const isKept = ([kind, style]) => kind !== 'bucket' || style === 'standard' || (style !== 'riot' && crawlers === 0);
+  // Riot has no buckets.
+  const isKept = ([kind, style]) => kind !== 'bucket' || style !== 'riot';
   test.each(servers.filter(isKept))('a %s quota in %s headers keeps its reserve', async (kind, headers) => {
     const { longestMs, refused, windows } = await crawlAndLookUp(kind, headers, crawlers);
     expect(longestMs).toBeLessThan(1000);

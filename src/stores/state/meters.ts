@@ -6,6 +6,8 @@ import type { Book, Check, Meter, TallyState } from './types.js';
 /** Nothing says when another process's call will end. The pause between asks is a quarter of the wait so far. */
 export const SHORTEST_POLL_MS = 10;
 export const LONGEST_POLL_MS = 250;
+/** Buckets whose rates differ by less than this share are taken for the same. */
+export const LIKE_RATE = 0.1;
 
 /** Brings the meters to `now`, and drops those that no throttle has used for their whole span. */
 export function advanceMeters(state: TallyState, now: number): void {
@@ -25,7 +27,7 @@ export function meterFor(state: TallyState, rule: Rule, now: number): Meter | un
   let meter = state.meters.find((known) => known.id === id);
   if (!meter) {
     meter = { id, kind, ms, span, level: 0, from: now, to: 0, debt: 0, debtUntil: 0, expires: 0 };
-    if (kind === 'bucket') meter.level = Math.min(capacity, spentAfter(state, now - span));
+    if (kind === 'bucket') meter.level = Math.min(capacity, spentAfter(state, now - span), levelOfLike(state, ms));
     if (kind === 'calendar') {
       const next = bounds.findIndex((bound) => bound > now);
       if (next < 1) return undefined;
@@ -39,6 +41,16 @@ export function meterFor(state: TallyState, rule: Rule, now: number): Meter | un
   }
   meter.span = Math.max(meter.span, span);
   return meter;
+}
+
+/** Each better guess at a bucket's rate is a new rule. By the log alone, a bucket in steady use would then start empty. */
+function levelOfLike({ meters }: TallyState, ms: number): number {
+  let [level, gap] = [Infinity, LIKE_RATE * ms];
+  for (const meter of meters) {
+    if (meter.id.startsWith('bucket:') && Math.abs(meter.ms - ms) < gap)
+      [level, gap] = [meter.level, Math.abs(meter.ms - ms)];
+  }
+  return level;
 }
 
 /**

@@ -4,7 +4,7 @@ import { HEADER_MS } from '../../state/apply.js';
 import { OPEN_RECEIPT_MS, RECEIPT_MS, TURN_MS } from '../../state/book.js';
 import { FIRST_RECHECK_MS } from '../../state/decide.js';
 import { LOG_ENTRIES, MOST_LOG_ENTRIES } from '../../state/log.js';
-import { LONGEST_POLL_MS, SHORTEST_POLL_MS } from '../../state/meters.js';
+import { LIKE_RATE, LONGEST_POLL_MS, SHORTEST_POLL_MS } from '../../state/meters.js';
 import { POOLS_PER_LEASE, STAMP_GRAIN_MS } from '../../state/pools.js';
 import { RESET_GRAIN_MS } from '../../state/readings.js';
 import { BOOK } from './book.js';
@@ -132,6 +132,7 @@ export function luaScript(clock = REDIS_CLOCK): string {
     FORMAT,
     HEADER_MS,
     LOG_ENTRIES,
+    LIKE_RATE,
     LONGEST_POLL_MS,
     MOST_LOG_ENTRIES,
     OPEN_RECEIPT_MS,

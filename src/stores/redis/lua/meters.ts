@@ -11,6 +11,14 @@ local function advanceMeters(state)
   end
 end
 
+local function levelOfLike(state, ms)
+  local level, gap = huge, LIKE_RATE * ms
+  for _, meter in ipairs(state.meters) do
+    if string.sub(meter.id, 1, 7) == 'bucket:' and math.abs(meter.ms - ms) < gap then level, gap = meter.level, math.abs(meter.ms - ms) end
+  end
+  return level
+end
+
 local function meterFor(state, rule)
   local kind, ms = rule.kind, rule.ms
   local span = kind == 'window' and ms or kind == 'bucket' and ms * rule.capacity or 0
@@ -18,7 +26,7 @@ local function meterFor(state, rule)
   if not meter then
     meter = { id = rule.id, kind = kind, ms = ms, span = span, level = 0, from = now, to = 0, debt = 0, debtUntil = 0,
       expires = 0 }
-    if kind == 'bucket' then meter.level = min(rule.capacity, spentAfter(state, now - span)) end
+    if kind == 'bucket' then meter.level = min(rule.capacity, spentAfter(state, now - span), levelOfLike(state, ms)) end
     if kind == 'calendar' then
       local to, index = find(rule.bounds, function(bound) return bound > now end)
       if not to or index == 1 then return nil end
