@@ -19,3 +19,9 @@ export function messageOf(error: unknown): string {
   // Upstash's client appends the whole command.
   return String(message || code || error).replace(/, command was: .*/s, '');
 }
+
+/** Redis and the file system start an error of their own with a code in capitals, such as READONLY or ENOSPC. */
+export function outageMessage(name: string, ms: number, cause: string | undefined): string {
+  const what = /^[A-Z]{3,}[ :]/.test(cause ?? '') ? 'has answered only with errors' : 'has not answered';
+  return `${name} ${what} for ${ms} ms${cause ? `: ${cause}` : ''}`;
+}

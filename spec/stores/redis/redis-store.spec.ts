@@ -34,6 +34,13 @@ for (const library of ['ioredis', 'node-redis'] as Library[]) {
     });
     afterEach(() => (connection.close(), server.stop()));
 
+    test('a replica is not said to be silent', async () => {
+      // Its own port, so that it contacts nothing else.
+      await server.command('REPLICAOF', '127.0.0.1', String(server.port));
+      const error = await errorOf(throttleWith({ timeout: 500 }, new Limit(5, 1000)).submit(() => 0));
+      expect(error.message).toMatch(/has answered only with errors for 500 ms: READONLY/);
+    });
+
     test('takes a burst in one script, and gives every key an expiry', async () => {
       const throttle = throttleWith({}, new Limit(500, 1000), Limit.concurrent(500), Limit.calendar(999, 'month'));
       await throttle.submit(() => 0, { scope: 'warm', cost: { tokens: 1 } });

@@ -7,6 +7,7 @@ import {
   StoreError,
   type StoreLink,
 } from '../../engine/index.js';
+import { outageMessage } from '../errors.js';
 import type { StoreSettings } from '../options.js';
 import type { Backend, StoreReply } from '../protocol.js';
 import { Mirrors, sharedScopes } from './mirrors.js';
@@ -151,7 +152,7 @@ export class Link implements StoreLink, Speaker {
   overdue(cause: string | undefined, now: number): void {
     const { mirrors, host, settings } = this;
     this.endFlushes();
-    const message = `${this.backend.name} has not answered for ${settings.timeout} ms${cause ? `: ${cause}` : ''}`;
+    const message = outageMessage(this.backend.name, settings.timeout, cause);
     if (settings.fallbackShare === undefined) return this.failWaiting(new StoreError(message), now - settings.timeout);
     const wasAlone = mirrors.isAlone;
     mirrors.goAlone(now);
