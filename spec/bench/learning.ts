@@ -5,20 +5,28 @@ import { BAD_DAYS, CALLS, CLIENTS, endure } from '../learning/weather';
 import { figure, table } from './harness.mjs';
 
 const CONCURRENCY = 10;
-const RETRIES = 5;
+/** The default of p-retry. */
+const RETRIES = 10;
+const LONGEST_BACKOFF_S = 30;
 /** Stands in for `Math.random`, so that runs repeat: the longest, the middle and the shortest backoff. */
 const JITTERS = [0, 0.5, 0.99];
 
-/** What people write by hand: a cap on calls in flight, and a loop that sleeps on a 429. */
+/**
+ * What a careful user writes: a cap on calls in flight, and a loop that retries every failure, whatever its form. Where ours
+ * is given `waitOut`, it never gives up.
+ */
 const retryLoop =
   (PQueue) =>
-  ({ baseUrl, fetch, scheduler }) => {
+  ({ baseUrl, fetch, scheduler, retry = {} as { waitOut?: number } }) => {
     const queue = new PQueue({ concurrency: CONCURRENCY });
     const send = async (path: string) => {
       for (let retries = 0; ; retries++) {
-        const response = await fetch(baseUrl + path);
-        if (response.status !== 429 || retries === RETRIES) return response.json();
-        const waitMs = 1000 * (Number(response.headers.get('retry-after')) || 2 ** retries);
+        const response = await fetch(baseUrl + path).catch(() => undefined);
+        const body = response?.ok ? await response.json() : undefined;
+        if (body && !body.errors) return body;
+        if (retries === RETRIES && !retry.waitOut) throw new Error('Gave up');
+        const waitMs =
+          1000 * (Number(response?.headers.get('retry-after')) || Math.min(LONGEST_BACKOFF_S, 2 ** retries));
         await new Promise((resolve) => scheduler.schedule(resolve, waitMs));
       }
     };
