@@ -18,7 +18,7 @@ test('streamed prompts of 2 cents are charged that, and not their estimate of 20
     response.end(events.map((event) => `data: ${JSON.stringify(event)}\n\n`).join(''));
   });
   const { api, ask } = await program(0, url);
-  for (const _ of upTo(10)) expect(await ask('Name a fish')).toBe('Cod');
+  for (let count = 0; count < 10; count++) expect(await ask('Name a fish')).toBe('Cod');
   expect(api.stats().limits.find(({ learned }) => !learned).used).toBe(20);
 });
 
