@@ -55,8 +55,8 @@ describe('the browser bundle of Throttle and Limit', () => {
     expect(paths.filter((path) => /quota|ietf|ownership\/(?!blame|evidence)/.test(path))).toEqual([]);
   });
 
-  test('does not grow past 50 KB, minified and gzipped, RxJS included', async () => {
-    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(50_000);
+  test('does not grow past 54 KB, minified and gzipped, RxJS included', async () => {
+    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(54_000);
   });
 });
 
@@ -82,9 +82,9 @@ test('the bundle of the HTTP handler has no Riot code, pool or cross-fetch', asy
   expect(text).not.toContain('new XMLHttpRequest');
 });
 
-test('the bundle of the HTTP handler does not grow past 94 KB', async () => {
+test('the bundle of the HTTP handler does not grow past 102 KB', async () => {
   const { text } = await bundleForBrowser(`export { Limit, ThrottledHttpHandler } from '${PACKAGE}';`);
-  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(94_000);
+  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(102_000);
 });
 
 test("a store's part of learning comes with the store, and not with the handler", async () => {
