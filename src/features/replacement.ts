@@ -5,7 +5,7 @@ import { CancellationError } from '../future/errors.js';
 /** The `replace` option: of the waiting calls with one key, the latest stays, in the place of the first. */
 export class Replacement implements Feature {
   /** Running calls are kept too, since a retry has them wait again. */
-  private readonly byKey = new Map<string | undefined, Set<Call>>();
+  private readonly byKey = new Map<string, Set<Call>>();
 
   linedUp(call: Call): void {
     const key = call.settings.replace;
@@ -16,6 +16,7 @@ export class Replacement implements Feature {
 
   settled(call: Call): void {
     const key = call.settings.replace;
+    if (key === undefined) return;
     const calls = this.byKey.get(key);
     if (calls?.delete(call) && calls.size === 0) this.byKey.delete(key);
   }
