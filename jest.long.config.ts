@@ -10,9 +10,11 @@ export const LONG_SPECS = [
   'stores/{conformance,processes,released,tabs/tab-store}',
   // These make thousands of calls in virtual time.
   '{jobs,riot}/pace',
-  'learning/{additions,bad-days}',
+  'docs/guide/keys',
+  'learning/{additions,bad-days,reserve}',
+  'pool/trouble',
   'providers/never-worse',
-  'stores/{handlers,properties}',
+  'stores/{handlers,learned,properties,redis/lua}',
 ].map((name) => `**/spec/${name}.spec.ts`);
 
 /** `npm run test:long`. */
