@@ -103,11 +103,21 @@ describe('a refusal', () => {
 
   test('after the reset is put down to rounding, and a second after the wait is not', () => {
     const allowance = after({ remaining: 0, resetMs: 2000 });
-    allowance.refused(refusedAt(2100));
+    allowance.refused(refusedAt(2100), { resetMs: 0 });
     expect(allowance.window.marginMs).toBe(1000);
     allowance.read({ limit: 100, remaining: 0, resetMs: 1000 }, refusedAt(2100), 'a', OURS);
-    allowance.refused(refusedAt(4200));
+    allowance.refused(refusedAt(4200), { resetMs: 0 });
     expect(allowance.window.marginMs).toBe(0);
+  });
+
+  test('whose own reset is still ahead is put down to other clients, unless the window had been shortened', () => {
+    const marginAfter = (isRoundedUp: number) => {
+      const allowance = after({ remaining: 0, resetMs: 2000 });
+      allowance.window.merge({ ...allowance.window.summary, isRoundedUp }, 0);
+      allowance.refused(refusedAt(2100), { resetMs: 1000 });
+      return allowance.window.marginMs;
+    };
+    expect([marginAfter(0), marginAfter(1)]).toEqual([0, 1000]);
   });
 
   test('says nothing of the window, since it may be a ban', () => {
@@ -190,7 +200,7 @@ test('a rate of refill is dropped by a refusal that our own calls explain', () =
   const rateAfter = (own) => {
     const allowance = after({ remaining: 50, resetMs: 9000 }, own);
     allowance.refill.merge(0.01);
-    allowance.refused(refusedAt(200));
+    allowance.refused(refusedAt(200), {});
     return allowance.refill.rate;
   };
   expect([rateAfter(OURS), rateAfter(OTHERS)]).toEqual([0, 0.01]);
@@ -199,4 +209,12 @@ test('a rate of refill is dropped by a refusal that our own calls explain', () =
 test('a call that cannot fit beside those in flight waits for the reset, also in a bucket', () => {
   const allowance = after({ remaining: 99, resetMs: 9000, refillPerSecond: 10 });
   expect(roomAt(allowance, 2, costing(99))).toBe(9100);
+});
+
+test('the slots that are counted on are twice the use that was seen, and more for the time that requests travel', () => {
+  const slotsAfter = (remaining: number, answeredAt: number) =>
+    after({ remaining, resetMs: 1000 }, OURS, sampleAt(0, { answeredAt })).countedSlots;
+  expect([slotsAfter(70, 0), slotsAfter(70, 500), slotsAfter(70, 1000), slotsAfter(90, 1000)]).toEqual([
+    60, 90, 100, 0,
+  ]);
 });

@@ -64,7 +64,7 @@ export class QuotaLearner {
       const { allowance } = guard;
       isNews ||= !allowance.lowest;
       if (sample.outcome === 'refused' && allowance.explains(it.first, sample.amounts, sample.answeredAt)) {
-        allowance.refused(sample);
+        allowance.refused(sample, it.first);
         spent.push(guard);
       }
       guard.read(it.first, sample, route, owners.all);

@@ -7,7 +7,7 @@ import { nextTestAt } from '../trouble/gaps.js';
 import { Costs, type Declared } from './costs.js';
 import { type Reading, Readings } from './readings.js';
 import { Refill } from './refill.js';
-import { QuotaWindow } from './window.js';
+import { JITTER_MS, QuotaWindow } from './window.js';
 
 /** How long to wait before trying a spent quota that names no time. */
 const UNTIMED_RESET_MS = 1000;
@@ -69,6 +69,16 @@ export class Allowance {
     return lowest ? lowest.arrivedBy + lowest.resetMs + this.window.marginMs : -Infinity;
   }
 
+  /**
+   * How many slots our own count may hold. A slot is held while its request travels too, so behind slow work the part of a
+   * quota that is trusted would never show as used, and the trust would never grow.
+   */
+  get countedSlots(): number {
+    const { window, lowest, size = 0 } = this;
+    const transitMs = lowest ? lowest.arrivedBy - lowest.leewayMs - lowest.sentAt : 0;
+    return window.perWindow && Math.min(size, Math.floor(window.perWindow * (1 + transitMs / window.lengthMs)));
+  }
+
   /** Whether our own count has agreed with the readings of late. */
   isExplained(now: number): boolean {
     return now >= this.unexplainedUntil;
@@ -106,13 +116,16 @@ export class Allowance {
   }
 
   /** A refusal that the quota explains. It comes before its `read`. */
-  refused(sample: Sample): void {
+  refused(sample: Sample, reported: ReportedQuota): void {
     const { lowest, window } = this;
     // Rounding explains one refusal, and not a second after the wait.
     if (lowest?.isRefused) return void (this.readings.isOverruledBy(sample) && window.dropMargin());
     const isExplained = this.isExplained(sample.sentAt);
     const wasDue = lowest && lowest.remaining < 1 && this.resetAt <= sample.sentAt;
-    if (wasDue || isExplained) window.provedTooShort(sample.answeredAt);
+    // A reset that was rounded down has passed. One that is still ahead belongs to slots that others have taken.
+    const isAhead = (namedResetOf(reported, sample) ?? 0) > JITTER_MS;
+    const wasEarly = isAhead ? isExplained && window.isShortened : wasDue || isExplained;
+    if (wasEarly) window.provedTooShort(sample.answeredAt);
     if (isExplained) this.refill.refuted();
   }
 
@@ -181,7 +194,7 @@ export class Allowance {
   private toReading(reported: ReportedQuota, sample: Sample, source: unknown): Reading {
     const { remaining = Infinity, resetEpoch } = reported;
     const { sentAt, arrivedBy, leewayMs, answeredAt, sentAfter, answeredAs } = sample;
-    const namedMs = resetEpoch === undefined ? reported.resetMs : reported.resetFromNowMs! + answeredAt - arrivedBy;
+    const namedMs = namedResetOf(reported, sample);
     const resetMs = Math.max(0, namedMs ?? this.guessReset(remaining, reported.windowMs, sample));
     const flags = {
       isRefused: sample.outcome === 'refused',
@@ -211,4 +224,9 @@ export class Allowance {
     const leftMs = this.refilled.arrivedBy + (windowMs ?? this.guessedWindowMs) - sample.arrivedBy;
     return Math.max(windowMs ? 0 : UNTIMED_RESET_MS, leftMs);
   }
+}
+
+/** The time from the request's arrival to the reset that its response names. */
+function namedResetOf(reported: ReportedQuota, { answeredAt, arrivedBy }: Sample): number | undefined {
+  return reported.resetEpoch === undefined ? reported.resetMs : reported.resetFromNowMs! + answeredAt - arrivedBy;
 }

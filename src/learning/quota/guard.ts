@@ -155,10 +155,11 @@ export class QuotaGuard implements Guard {
 
   private roomByCount(amount: number, load: QuotaLoad): number {
     const { allowance } = this;
-    const { perWindow, lengthMs, statedMs } = allowance.window;
-    if (perWindow === 0) return Infinity;
+    const { countedSlots, window } = allowance;
+    const { lengthMs, statedMs } = window;
+    if (countedSlots === 0) return Infinity;
     const { ledger, unstamped } = this.scope.usage(this.part);
-    const roomAt = this.engine.clock.toReal(ledger.lastToExpireFor(perWindow - unstamped - amount) + lengthMs);
+    const roomAt = this.engine.clock.toReal(ledger.lastToExpireFor(countedSlots - unstamped - amount) + lengthMs);
     // Without a policy, headers may show only the tightest of several quotas. Where it costs little, one call looks first.
     const looksFirst = statedMs === undefined && allowance.tripMs < lengthMs / 5;
     return looksFirst ? Math.max(roomAt, allowance.aloneAt(load, 0)) : roomAt;

@@ -2,7 +2,7 @@ import { ROUNDING_MS, clamp } from '../sample.js';
 import type { Reading } from './readings.js';
 
 /** Clocks move between two reads, and a server's is known only roughly. */
-const JITTER_MS = 100;
+export const JITTER_MS = 100;
 /** Readings speak against a length only if they fit a window that is this much shorter. */
 const CLEARLY_SHORTER = 0.75;
 /** The bounds on how long they have to do so. */
@@ -68,6 +68,11 @@ export class QuotaWindow {
     const { size = 0, peak } = this;
     if (this.statedMs !== undefined) return size;
     return 4 * peak.mostUsed >= size && this.lengthMs > 0 ? Math.min(size, 2 * peak.mostUsed) : 0;
+  }
+
+  /** Whether the length is taken to be less than the resets have shown. */
+  get isShortened(): boolean {
+    return this.lateMs > 0 || this.isBorneOut;
   }
 
   /** Whether handlers on a store should try if the resets are rounded up. */
