@@ -53,7 +53,7 @@ export class Inquiry {
     const isAlone = troubled.length === 0;
     const isShared = troubled.some(({ evidence }) => evidence.inARow > 1);
     const loneFault = finding.fault === 'scope' ? 'chance' : finding.fault;
-    if (isAlone && loneFault !== 'width') call.wasAlone(mishapShare);
+    if (isAlone && loneFault !== 'width') call.wasAlone(mishapShare, outcome);
     if (isAlone && outcome !== 'broken') for (const { governor } of controls) governor.pace.refund(sample);
     if (this.isSuspect(finding, isAlone || (wasProbe && !isShared))) call.suspectSince = sample.answeredAs;
 

@@ -94,7 +94,7 @@ export class KeyRetrier {
       };
       const state = this.states.get(key.identity) ?? new KeyState();
       this.states.set(key.identity, state);
-      if (verdict.refused && setback.fault === 'call') state.wasAlone(0);
+      if (verdict.refused && setback.fault === 'call') state.wasAlone(0, 'refused');
       const retry = decideRetry({ ...miss, setback: verdict.refused ? setback : undefined }, state, policy);
       if (retry) state.retried(retry);
       state.missedAt = now;

@@ -1,6 +1,6 @@
 import { type RetryPolicy, backoff } from '../engine/index.js';
 import type { Member } from './ownership/evidence.js';
-import type { Outcome } from './sample.js';
+import { type Outcome, clamp } from './sample.js';
 
 /** A call that is refused while others are served is not retried without end, nor long after the last of those. */
 const MOST_LONE_SETBACKS = 25;
@@ -11,7 +11,9 @@ const DOUBTFUL_PATIENCE_MS = 115_000;
 const MOST_SENDS = 50;
 /** Lone failures are bad luck for as long as chance would give that many in a row to this share of calls. */
 const BAD_LUCK = 5e-4;
-const LEAST_MISHAP_SHARE = 0.01;
+const MISHAP_SHARE = [0.01, 1] as const;
+/** A limiter sheds calls in streaks, in which their share is this many times the mean. */
+const SHEDDING_STREAK = 2;
 /** A scope had been serving if it served a call this long before its trouble. */
 const SERVING_MS = 600_000;
 
@@ -35,9 +37,10 @@ export class RetryState implements Member {
     this.retries++;
   }
 
-  wasAlone(mishapShare: number): void {
+  wasAlone(mishapShare: number, outcome: Outcome): void {
     this.loneSetbacks++;
-    this.likelihood *= Math.max(LEAST_MISHAP_SHARE, mishapShare);
+    const share = outcome === 'shed' ? SHEDDING_STREAK * mishapShare : mishapShare;
+    this.likelihood *= clamp(share, ...MISHAP_SHARE);
   }
 }
 

@@ -94,3 +94,13 @@ test.each([
 ])('a call waits %s', (_, miss, delayMs) => {
   expect(decide(miss).delayMs).toBe(delayMs);
 });
+
+test('where three calls in ten fail, a 503 is bad luck for twice as long as a 500', () => {
+  const freeRetries = (outcome) => {
+    const state = new RetryState();
+    do state.wasAlone(0.3, outcome);
+    while (!decide({ setback: { outcome, fault: 'call' }, state }).usesAttempt);
+    return state.loneSetbacks - 1;
+  };
+  expect([freeRetries('broken'), freeRetries('shed')]).toEqual([6, 14]);
+});
