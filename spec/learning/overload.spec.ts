@@ -28,6 +28,16 @@ test.each(Object.entries(STRANGERS))(
   },
 );
 
+test.each([
+  ['20 a second, with a wait', 20, 1000, { 'retry-after': '1' }],
+  ['50 in five seconds, with none', 50, 5000, {}],
+])('a job of ten seconds under a hidden %s runs at 0.65 of the limit or more', async (_, size, windowMs, headers) => {
+  const server = takesInWindow(size, windowMs, 0, { status: 429, headers });
+  const { lost, seconds } = await meet(server, size * (10_000 / windowMs + 1)).end();
+  expect(lost).toBe(0);
+  expect(10 / seconds).toBeGreaterThan(0.65);
+});
+
 describe('the width', () => {
   test('stays near the number of workers, where nothing ever fails', async () => {
     expect((await meet(workers(4, 200), 1500).end()).widest).toBeLessThan(40);

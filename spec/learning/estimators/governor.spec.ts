@@ -5,11 +5,11 @@ import { loadOf, refusedAt, sampleAt, seatOf, spellOf } from './samples';
 const LESSON = { teachesPace: true, restartsWidth: false };
 
 /** Serves 20 calls from that time on, and then sits out a spell of a second. */
-function cycle(governor: Governor, from: number, lesson = LESSON) {
+function cycle(governor: Governor, from: number, lesson = LESSON, turnedAway = 5) {
   for (let at = from; at < from + 1000; at += 50)
     governor.ended(sampleAt(at), governor.sent(sampleAt(at), loadOf(1), false), loadOf(1));
   const first = refusedAt(from + 1000);
-  governor.reopened(spellOf({ first, latest: first, turnedAway: 5 }), sampleAt(from + 2000), lesson);
+  governor.reopened(spellOf({ first, latest: first, turnedAway }), sampleAt(from + 2000), lesson);
   return governor;
 }
 
@@ -18,6 +18,12 @@ const paced = () => cycle(cycle(new Governor(false), 0), 2000);
 test('a refusal is expected of a call that pushes the pace, and not of one at a safe pace', () => {
   const expects = (pace) => paced().expects(refusedAt(5000), seatOf(41, { pace }));
   expect([expects('pushing'), expects('safe')]).toEqual([true, false]);
+});
+
+test('none is expected at a pace that rests on a few refusals, unless it is plainly about a rate', () => {
+  const tentative = cycle(cycle(new Governor(false), 0, LESSON, 1), 2000, LESSON, 1);
+  const expects = (isForRate) => tentative.expects({ ...refusedAt(5000), isForRate }, seatOf(41, { pace: 'pushing' }));
+  expect([expects(false), expects(true)]).toEqual([false, true]);
 });
 
 test('a refusal of one of the first two calls after a spell is a relapse, if it went at no pace', () => {

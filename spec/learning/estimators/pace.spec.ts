@@ -46,8 +46,8 @@ class Job {
   }
 }
 
-/** 21 calls in 2 s and a spell of 2 s, twice. */
-const paced = () => new Job().serve(21).spell(2000).serve(21).spell(2000);
+/** A spell, and then 21 calls in 2 s and a spell of 2 s. */
+const paced = () => new Job().serve(30).spell(2000).serve(21).spell(2000);
 const MEASURED = (1.01 * 21) / 4;
 
 test('one spell teaches no pace, and two a little more than was accepted between them', () => {
@@ -156,7 +156,7 @@ test('a pace that is refused however far it falls is dropped', () => {
 });
 
 test('a pace that was measured before chance was known is undone', () => {
-  const [naive, knowing] = [paced(), paced().serve(21).spell(2000, {}, undefined, true)];
+  const [naive, knowing] = [paced(), paced().serve(22).spell(2000, {}, undefined, true)];
   for (const { pace } of [naive, knowing]) pace.chanceShown('refused');
   expect([naive.rate(), knowing.rate() < 10]).toEqual([Infinity, true]);
 });
@@ -194,4 +194,66 @@ test('an adaptive pace is halved by every spell, and grows from the start', () =
   job.pace.closed(refusedAt(job.now));
   expect(job.rate()).toBeCloseTo(5);
   expect(job.rate(1100)).toBeCloseTo(5 * 2 ** 0.1);
+});
+
+describe('a count that is accepted twice in a row', () => {
+  const twice = (count: number) => new Job().serve(count).spell(3500).serve(count).spell(3500);
+  const sum = (gaps: number[]) => gaps.reduce((total, gap) => total + gap);
+
+  test('goes in a burst at ten times the pace, and the next burst is due at the pace', () => {
+    const gaps = twice(6).gaps(5);
+    expect(gaps.slice(0, 4)).toEqual([66, 66, 66, 66]);
+    expect(66 + sum(gaps)).toBeCloseTo(4000 / 1.01, -2);
+  });
+
+  test('has the first call of each later burst go alone', () => {
+    expect(twice(6).gaps(8).slice(5)).toEqual([100, 60, 60]);
+  });
+
+  test('goes evenly if it is small, or differs', () => {
+    const jobs = [twice(2), new Job().serve(8).spell(3500).serve(6).spell(3500)];
+    expect(jobs.map((job) => job.gaps(1)[0] > 600)).toEqual([true, true]);
+  });
+
+  test('goes evenly after a call that overdraws a burst', () => {
+    const job = twice(6);
+    expect(job.gaps(1, 12)[0]).toBeGreaterThan(7900);
+    expect(job.gaps(2).every((gap) => gap > 300)).toBe(true);
+  });
+
+  test('goes on after a refusal between bursts, a little slower than the last that got through, and grows slowly', () => {
+    const job = twice(6);
+    const gaps = job.gaps(17);
+    job.now = job.pace.readyAt;
+    const refusal = refusedAt(job.now);
+    job.pace.sent(refusal);
+    job.pace.missed(refusal);
+    job.spell(9000);
+    expect(job.rate()).toBeCloseTo((0.95 * 6000) / sum(gaps.slice(5, 11)), 2);
+    expect(job.gaps(1)[0]).toBeLessThan(100);
+    expect(job.rate(20_000) / job.rate()).toBeLessThan(2.1);
+  });
+
+  test('grows slowly once a quicker pace has met it again', () => {
+    const job = twice(6).serve(6).spell(500);
+    expect(job.rate(20_000) / job.rate()).toBeCloseTo(2);
+  });
+
+  test('goes evenly after a refusal within a burst', () => {
+    expect(twice(6).serve(9).spell(3500).gaps(1)[0]).toBeGreaterThan(400);
+  });
+});
+
+test.each([
+  ['two spells of one refusal', paced, true],
+  ['a first spell of five', () => new Job().serve(30).spell(2000, { turnedAway: 5 }).serve(21).spell(2000), false],
+  ['named waits', () => new Job().serve(30).spell(2000, {}, 2000).serve(21).spell(2000, {}, 2000), false],
+  ['a spell at the pace', () => paced().serve(10).spell(2000), false],
+  [
+    'five refusals long before',
+    () => new Job().serve(9).spell(2000, { turnedAway: 5 }).serve(2000).spell(2000).serve(21).spell(2000),
+    true,
+  ],
+])('whether a pace is tentative after %s', (_, job, isTentative) => {
+  expect([job().rate() < Infinity, job().pace.isTentative]).toEqual([true, isTentative]);
 });

@@ -84,8 +84,8 @@ export class Governor {
 
   /** Whether the mishap came at the edge of a limit that is believed in. */
   expects(sample: Sample, seat: Seat | undefined): boolean {
-    const isPushing = sample.isForRate || (seat?.pace ?? 'pushing') === 'pushing';
-    if (isPushing && this.pace.expectsRefusal(sample.answeredAt, formOf(sample))) return true;
+    const isPushing = (seat?.pace ?? 'pushing') === 'pushing' && !this.pace.isTentative;
+    if ((isPushing || sample.isForRate) && this.pace.expectsRefusal(sample.answeredAt, formOf(sample))) return true;
     return seat !== undefined && this.cap.expects(sample, seat);
   }
 

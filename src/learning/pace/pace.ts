@@ -1,6 +1,7 @@
 import { CALLS } from '../../limit/cost.js';
 import { type Departure, type Form, ROUNDING_MS, type Sample, type Seat, clamp, formOf, tripOf } from '../sample.js';
 import type { Spell } from '../trouble/trouble.js';
+import { Bursts } from './bursts.js';
 import { Throughput } from './throughput.js';
 import { SILENCE_MS } from './width.js';
 
@@ -22,6 +23,8 @@ const LATENESS_MS = 5;
 const WINDOW_WAIT_MS = 3000;
 /** They go this much faster than the pace, which leaves few in flight when the window is full. */
 const BURST_SPEED = 10;
+/** A pace that has met a window is close to the limit, so it doubles no sooner than this. */
+const WINDOW_DOUBLING_MS = 20_000;
 
 /** A pace that is refused this much above where it began has grown into the limit, and began below it. */
 const GROWN = 1.02;
@@ -33,6 +36,8 @@ const FAR_QUICKER = 1.4;
 const MOST_ABOVE_MEAN = 2;
 /** This many more spells at a safe pace than at a pushing one, which count half, show that the pace is not their cause. */
 const MOST_VAIN_CUTS = 2.5;
+/** A spell with so many refusals is seldom chance. */
+const MANY_REFUSALS = 5;
 
 type Belief =
   | { readonly name: 'unlimited' }
@@ -56,19 +61,24 @@ type Belief =
 export class Pace {
   private belief: Belief = { name: 'unlimited' };
   private readonly throughput = new Throughput();
+  private readonly bursts = new Bursts();
   /** How the limit turns calls away. */
   private form: Form = 'refused';
   private vainCuts = 0;
   private knewOfChance = false;
-  /** Whether a window's worth of calls goes in a burst. */
+  /** Whether a spell that led to the belief was one that chance seldom gives. */
+  private isCorroborated = false;
+  /** Whether the server names waits so long that it must count in windows. */
   private isWindow = false;
-  /** What is left of the cost that the server took before the last spell, and is expected to take again. */
+  /** What is left of the cost that the server is expected to take at once. */
   private credit = -1;
   /** Whether the latest call was the first beyond that. */
   private isAtEdge = false;
   /** Whether others were waiting when the latest call went. */
   private othersWaited = false;
   private tripMs = 0;
+  /** If the latest call ended a burst, the time from it to the next. */
+  private pauseMs: number | undefined;
   private nextAt = -Infinity;
   /** Set while the latest answer is a failure. The pace does not grow meanwhile. */
   private failingSince: number | undefined;
@@ -92,6 +102,11 @@ export class Pace {
     return this.belief.name === 'warned' ? this.isAtEdge : this.gapMs(now) > 0;
   }
 
+  /** Whether the pace rests on so few refusals that they may have been chance. One more then confirms nothing. */
+  get isTentative(): boolean {
+    return this.belief.name === 'paced' && !this.isCorroborated;
+  }
+
   /** How a call that goes now stands to the pace. */
   riskAt(now: number): Seat['pace'] {
     const gapMs = this.gapMs(now);
@@ -108,15 +123,19 @@ export class Pace {
 
   /** @param othersWait - If no other call waits, and calls overlap, the caller is what sets the gap to the next. */
   sent({ sentAt, amounts, inFlight }: Departure, othersWait = true): void {
-    const cost = amounts.get(CALLS)!;
+    const { bursts } = this;
+    const [cost, paceMs] = [amounts.get(CALLS)!, this.gapMs(sentAt)];
     const awaitedMs = othersWait || this.othersWaited || inFlight === 0 ? this.tripMs : 0;
-    this.throughput.sent(sentAt, cost, 2 * Math.max(awaitedMs, cost * this.gapMs(sentAt)));
+    this.throughput.sent(sentAt, cost, 2 * Math.max(awaitedMs, cost * paceMs, this.pauseMs ?? 0));
     this.othersWaited = othersWait;
     this.isAtEdge = this.credit >= 0 && this.credit < cost;
+    if (this.isAtEdge && this.pauseMs !== undefined) {
+      bursts.began(sentAt);
+      this.credit = bursts.size;
+    }
     this.credit -= cost;
-    let gapMs = Math.min(LONGEST_GAP_MS, (cost * this.gapMs(sentAt)) / (this.credit > 0 ? BURST_SPEED : 1));
-    // This call finds out alone whether the first spell was a limit.
-    if (this.isAtEdge && this.belief.name === 'warned') gapMs = Math.min(SILENCE_MS, 2 * this.tripMs);
+    this.pauseMs = bursts.size > 0 && this.credit < cost ? bursts.nextAt(paceMs) - sentAt : undefined;
+    const gapMs = Math.max(this.pauseMs ?? 0, this.gapAfter(cost, paceMs));
     this.nextAt = gapMs > 0 ? Math.max(this.nextAt, sentAt - LATENESS_MS) + gapMs : -Infinity;
   }
 
@@ -169,15 +188,42 @@ export class Pace {
     const wasPaced = this.belief.name === 'paced';
     const wasSafe = wasPaced && this.isSafe(this.gapMs(first.sentAt)) && !this.isAdaptive;
     this.vainCuts = wasSafe ? this.vainCuts + 1 : Math.max(0, this.vainCuts - 0.5);
+    this.isCorroborated = this.isCorroboratedBy(spell);
     this.belief = this.believe(spell, probe.sentAt, suspectsChance);
     if (this.vainCuts >= MOST_VAIN_CUTS) [this.belief, this.vainCuts] = [{ name: 'unlimited' }, 0];
     [this.form, this.knewOfChance] = [formOf(first), suspectsChance];
     this.isWindow = (first.waitMs ?? 0) >= WINDOW_WAIT_MS && this.belief.name === 'paced' && !this.isAdaptive;
     this.credit = this.isWindow ? (accepted * closedMs) / (busyMs + closedMs) : -1;
     if (this.belief.name === 'warned') this.credit = accepted;
+    this.judgeBursts(probe.sentAt, wasPaced);
     this.throughput.nextCycle(probe.sentAt, closedMs, !wasPaced);
-    [this.nextAt, this.failingSince] = [-Infinity, undefined];
+    [this.nextAt, this.failingSince, this.pauseMs] = [-Infinity, undefined, undefined];
     this.sent(probe);
+  }
+
+  private gapAfter(cost: number, paceMs: number): number {
+    const { isAtEdge, tripMs, bursts } = this;
+    // One call finds out alone whether the first spell was a limit, or whether a window has begun.
+    if (isAtEdge && this.belief.name === 'warned') return Math.min(SILENCE_MS, 2 * tripMs);
+    if (isAtEdge && this.credit >= 0) return Math.min((bursts.size * paceMs) / 2, tripMs);
+    return Math.min(LONGEST_GAP_MS, (cost * paceMs) / (this.credit > 0 ? BURST_SPEED : 1));
+  }
+
+  private isCorroboratedBy({ first, turnedAway }: Spell): boolean {
+    if (turnedAway >= MANY_REFUSALS || first.waitMs !== undefined || first.isForRate) return true;
+    // Under a tentative pace, it has taken a run to start the spell.
+    if (this.gapMs(first.sentAt) > 0) return true;
+    return this.isCorroborated && this.remembers(first.sentAt) && formOf(first) === this.form;
+  }
+
+  private judgeBursts(since: number, wasPaced: boolean): void {
+    const { belief, bursts } = this;
+    const mayBurst = belief.name === 'paced' && !this.isAdaptive && !this.isWindow;
+    const provenGapMs = bursts.nextCycle(since, this.throughput.accepted, mayBurst);
+    if (!mayBurst || bursts.size === 0) return;
+    this.credit = bursts.size;
+    const doublingMs = Math.max(belief.doublingMs, wasPaced ? WINDOW_DOUBLING_MS : 0);
+    this.belief = { ...belief, gapMs: Math.min(belief.gapMs, provenGapMs / CAUTION), doublingMs };
   }
 
   private believe({ first, latest, rounds, closedMs }: Spell, since: number, suspectsChance: boolean): Belief {
