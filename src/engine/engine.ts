@@ -16,7 +16,7 @@ import { Call } from './call.js';
 import { Census } from './census.js';
 import type { Core } from './core.js';
 import { type Hooks, combine } from './hooks.js';
-import type { BasicEngine, ScopeOptions, Submission, SubmitOptions, Task } from './interface.js';
+import type { BasicEngine, Placement, ScopeOptions, Submission, SubmitOptions, Task } from './interface.js';
 import { News } from './news.js';
 import { type ThrottleOptions, limitsOfScope } from './options.js';
 import { releaseStream } from './release-stream.js';
@@ -114,18 +114,16 @@ export class QueueEngine implements BasicEngine {
     }
     if (call.isWaiting) call.keepContext();
     if (call.isWaiting && !isDeferred) core.hooks.keptWaiting(call);
-    return {
-      future: call.future as Future<T>,
-      call,
-      ready: (revision) => {
-        if (call.phase.name !== 'deferred') return;
-        if (revision) call.revise(revision.settings, this.laneOf(revision.scopes));
-        if (revision && !this.#screen(call)) return;
-        call.lineUp();
-        this.#admit(call);
-      },
-      abort: (error) => call.fail(error, true),
-    };
+    return call as Submission<T>;
+  }
+
+  ready(submission: Submission, revision?: Placement): void {
+    const call = submission as Call;
+    if (call.phase.name !== 'deferred') return;
+    if (revision) call.revise(revision.settings, this.laneOf(revision.scopes));
+    if (revision && !this.#screen(call)) return;
+    call.lineUp();
+    this.#admit(call);
   }
 
   reject<T>(error: unknown): Future<T> {

@@ -21,6 +21,8 @@ export interface BasicEngine {
   /** Finds or makes a scope. Those of the roles `all`, `hop` and `scope` get the limits that the user gave. */
   scope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope;
   submit<T>(task: Task, settings: CallSettings, options?: SubmitOptions): Submission<T>;
+  /** Lets a deferred call line up, with other settings and scopes if they have only now become known. */
+  ready(call: Submission, revision?: Placement): void;
   /** The Future of a call that cannot even be queued, which is counted and reported like any other failure. */
   reject<T>(error: unknown): Future<T>;
 
@@ -93,23 +95,16 @@ export interface Placement {
   readonly scopes: readonly Scope[];
 }
 
-/** A call whose cost its maker may still change. */
-export interface OpenCall {
+/** A call, as its maker sees it. */
+export interface Submission<T = unknown> {
+  readonly future: Future<T>;
   readonly settings: CallSettings;
   readonly lane: { readonly gates: readonly Scope[] };
   readonly phase: { readonly name: PhaseName };
   /** An attempt that has its slot keeps the cost that it was given. */
   setAmounts(amounts: Amounts): void;
-}
-
-/** A call, as its maker sees it. */
-export interface Submission<T> {
-  readonly future: Future<T>;
-  readonly call: OpenCall;
-  /** Lets a deferred call line up, with other settings and scopes if they have only now become known. */
-  ready(revision?: Placement): void;
-  /** Rejects the call wherever it is, and aborts its attempt. */
-  abort(error: unknown): void;
+  /** Rejects the call wherever it is, and aborts its attempt if `interrupt` is set. */
+  fail(error: unknown, interrupt?: boolean): void;
 }
 
 /** One attempt, as its task sees it. */

@@ -8,7 +8,7 @@ import type { HeaderRecord } from './request/headers.js';
 
 /** What makes a request that of a batch. Its query and body are made when its slot fires. */
 export interface Bulk {
-  hold(call: Submission<unknown>): void;
+  hold(call: Submission): void;
   content(run: Run): Pick<HttpRequest, 'url' | 'headers' | 'body' | 'isReplayable'>;
   /** Sees the body of a success before the learner does. */
   inspect(reply: Reply, run: Run): void;

@@ -23,7 +23,7 @@ interface FailedKey {
 /** What a bulk call is given, to take its keys as late as it can. */
 export interface Gathering<Key> {
   /** Takes the deferred call, to let it line up once the first keys are in. */
-  hold(submission: Submission<unknown>): void;
+  hold(submission: Submission): void;
   /** Closes the batch to further keys, and gives those that it has. */
   seal(run: Run): Key[];
   /** The keys that have an `Error` in their place, if the values are one for each key. */
@@ -52,7 +52,7 @@ interface Entry<Key, Value> extends KeyEntry<Key, Value> {
 export class BulkCall<Key, Value> implements Gathering<Key> {
   private readonly keys = new BatchKeys<Key, Entry<Key, Value>>();
   private readonly bulk: Future<unknown>;
-  private submission: Submission<unknown> | undefined;
+  private submission: Submission | undefined;
   /** What the call costs without its keys. */
   private base: Amounts = new Map();
   private limits: readonly Limit[] | undefined;
@@ -105,9 +105,9 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
     return future;
   }
 
-  hold(submission: Submission<unknown>): void {
+  hold(submission: Submission): void {
     this.submission = submission;
-    this.base = submission.call.settings.amounts;
+    this.base = submission.settings.amounts;
   }
 
   seal({ amounts }: Run): Key[] {
@@ -146,7 +146,7 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
   }
 
   private hasRoomFor(amounts: Amounts): boolean {
-    const { lane, phase } = this.submission!.call;
+    const { lane, phase } = this.submission!;
     // A slot that a store is being asked about has its cost already.
     if (phase.name === 'reserved') return false;
     const now = this.kind.engine.clock.now();
@@ -171,14 +171,14 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
   }
 
   private charge(): void {
-    if (!this.bulk.isDone()) this.submission!.call.setAmounts(this.keys.costOnTopOf(this.base));
+    if (!this.bulk.isDone()) this.submission!.setAmounts(this.keys.costOnTopOf(this.base));
   }
 
   /** Takes the first keys of the next batch that waits. That one fills up in its turn, when this one leaves. */
   private fillUp(): void {
     while (this.next?.bulk.isDone()) this.next = this.next.next;
     const { next } = this;
-    const [own, other] = [this, next].map((batch) => batch?.submission?.call);
+    const [own, other] = [this, next].map((batch) => batch?.submission);
     if (!next || next.sent || other?.phase.name === 'reserved' || other?.settings.priority !== own?.settings.priority)
       return;
     for (const entry of next.keys.entries()) {
@@ -196,7 +196,7 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
 
   private release(): void {
     this.isGathering = false;
-    this.submission?.ready();
+    if (this.submission) this.kind.engine.ready(this.submission);
   }
 
   private deliver(values: unknown): void {

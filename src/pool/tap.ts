@@ -3,6 +3,7 @@ import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
 import type { Feature, QueueEngine } from '../engine/engine.js';
 import { combine } from '../engine/hooks.js';
+import { NEW } from '../engine/phase.js';
 import type { Submission, SubmitOptions, Task } from '../engine/interface.js';
 import { Future } from '../future/future.js';
 import { ONE_CALL } from '../limit/cost.js';
@@ -83,7 +84,7 @@ export class Tap {
     const added = named(settings.scopes.slice(own.scopes.length));
     const gates = rest.length > 0 ? [first, ...added, ...rest] : [...added, first];
     // Others may have joined a deferred call already, as the keys of a batch do.
-    if (!options.isDeferred && !offer.accepts({ gates, settings })) return turnedAway(engine);
+    if (!options.isDeferred && !offer.accepts({ gates, settings })) return turnedAway(engine, settings);
 
     // What the call's task submits is no part of the offer.
     [this.offer, this.taker] = [undefined, offer];
@@ -109,8 +110,8 @@ function joined(own: CallSettings, pool: CallSettings): CallSettings {
 }
 
 /** Its Future never settles, and the pool cancels it. */
-function turnedAway<T>({ clock }: QueueEngine): Submission<T> {
+function turnedAway<T>({ clock }: QueueEngine, settings: CallSettings): Submission<T> {
   const ignore = (): void => undefined;
   const future = new Future<T>({ scheduler: clock, stop: ignore });
-  return { future, ready: ignore, abort: ignore, call: undefined as never };
+  return { future, settings, lane: { gates: [] }, phase: NEW, setAmounts: ignore, fail: ignore };
 }

@@ -19,7 +19,7 @@ export class BulkRequest<Key> implements Bulk {
     private readonly valuesOf: (body: unknown) => unknown,
   ) {}
 
-  hold(submission: Submission<unknown>): void {
+  hold(submission: Submission): void {
     this.gathering.hold(submission);
   }
 

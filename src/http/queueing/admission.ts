@@ -3,7 +3,7 @@ import type { Credentials } from '../auth/credentials.js';
 import { isIdempotent } from '../retry/methods.js';
 import type { Breaker } from '../retry/breaker.js';
 import { cappedBy } from '../../limit/cost.js';
-import type { Engine, Job, JobRecord, OpenCall, Placement, Run, Scope } from '../../engine/index.js';
+import type { Engine, Job, JobRecord, Placement, Run, Scope, Submission } from '../../engine/index.js';
 import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
 import { type Attempt, DEAF, History } from '../attempt.js';
@@ -36,15 +36,16 @@ export class Admission {
       const isDeferred = Boolean(bulk ?? withBody);
       const job = new RequestJob(this, request);
       const submission = this.engine.submit<T>(job, settings, { scopes, isDeferred });
-      job.call = submission.call;
+      const abort = (error: unknown): void => submission.fail(error, true);
+      job.call = submission;
       bulk?.hold(submission);
       withBody?.()
         .then((whole) => {
           job.request = { ...request, ...whole };
-          if (!submission.future.isDone()) submission.ready(this.placeOf(job.request));
+          if (!submission.future.isDone()) this.engine.ready(submission, this.placeOf(job.request));
         })
-        .catch(submission.abort);
-      if (!request.isReplayable) onUploadError(body, submission.abort);
+        .catch(abort);
+      if (!request.isReplayable) onUploadError(body, abort);
       return submission.future;
     });
   }
@@ -88,7 +89,7 @@ class RequestJob implements Job {
   private history = new History();
   /** A batch's request without its keys, once it has been given some. */
   private blank: HttpRequest | undefined;
-  call: OpenCall | undefined;
+  call: Submission | undefined;
   /** Of the first request. */
   private readonly isIdempotent: boolean;
   private readonly upload: HttpRequest['body'];
