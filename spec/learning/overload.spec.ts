@@ -38,6 +38,13 @@ test.each([
   expect(10 / seconds).toBeGreaterThan(0.65);
 });
 
+test('bursts under a hidden five a second draw few refusals, since none follows a first call that was refused', async () => {
+  const server = takesInWindow(5, 1000, 150, { status: 429 });
+  const { lost, turnedAway } = await meet(server, 100).end();
+  expect(lost).toBe(0);
+  expect(turnedAway).toBeLessThan(13);
+});
+
 describe('the width', () => {
   test('stays near the number of workers, where nothing ever fails', async () => {
     expect((await meet(workers(4, 200), 1500).end()).widest).toBeLessThan(40);

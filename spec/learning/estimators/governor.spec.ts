@@ -4,9 +4,9 @@ import { loadOf, refusedAt, sampleAt, seatOf, spellOf } from './samples';
 
 const LESSON = { teachesPace: true, restartsWidth: false };
 
-/** Serves 20 calls from that time on, and then sits out a spell of a second. */
-function cycle(governor: Governor, from: number, lesson = LESSON, turnedAway = 5) {
-  for (let at = from; at < from + 1000; at += 50)
+/** Serves calls for a second from that time on, and then sits out a spell of a second. */
+function cycle(governor: Governor, from: number, lesson = LESSON, turnedAway = 5, gapMs = 50) {
+  for (let at = from; at < from + 1000; at += gapMs)
     governor.ended(sampleAt(at), governor.sent(sampleAt(at), loadOf(1), false), loadOf(1));
   const first = refusedAt(from + 1000);
   governor.reopened(spellOf({ first, latest: first, turnedAway }), sampleAt(from + 2000), lesson);
@@ -21,7 +21,7 @@ test('a refusal is expected of a call that pushes the pace, and not of one at a 
 });
 
 test('none is expected at a pace that rests on a few refusals, unless it is plainly about a rate', () => {
-  const tentative = cycle(cycle(new Governor(false), 0, LESSON, 1), 2000, LESSON, 1);
+  const tentative = cycle(cycle(new Governor(false), 0, LESSON, 1, 25), 2000, LESSON, 1);
   const expects = (isForRate) => tentative.expects({ ...refusedAt(5000), isForRate }, seatOf(41, { pace: 'pushing' }));
   expect([expects(false), expects(true)]).toEqual([false, true]);
 });

@@ -248,6 +248,7 @@ test.each([
   ['two spells of one refusal', paced, true],
   ['a first spell of five', () => new Job().serve(30).spell(2000, { turnedAway: 5 }).serve(21).spell(2000), false],
   ['named waits', () => new Job().serve(30).spell(2000, {}, 2000).serve(21).spell(2000, {}, 2000), false],
+  ['the same count twice', () => new Job().serve(21).spell(2000).serve(21).spell(2000), false],
   ['a spell at the pace', () => paced().serve(10).spell(2000), false],
   [
     'five refusals long before',

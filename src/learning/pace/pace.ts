@@ -66,7 +66,7 @@ export class Pace {
   private form: Form = 'refused';
   private vainCuts = 0;
   private knewOfChance = false;
-  /** Whether a spell that led to the belief was one that chance seldom gives. */
+  /** Whether the belief rests on something that chance seldom gives: a heavy spell, or the same count twice. */
   private isCorroborated = false;
   /** Whether the server names waits so long that it must count in windows. */
   private isWindow = false;
@@ -221,7 +221,7 @@ export class Pace {
     const mayBurst = belief.name === 'paced' && !this.isAdaptive && !this.isWindow;
     const provenGapMs = bursts.nextCycle(since, this.throughput.accepted, mayBurst);
     if (!mayBurst || bursts.size === 0) return;
-    this.credit = bursts.size;
+    [this.credit, this.isCorroborated] = [bursts.size, true];
     const doublingMs = Math.max(belief.doublingMs, wasPaced ? WINDOW_DOUBLING_MS : 0);
     this.belief = { ...belief, gapMs: Math.min(belief.gapMs, provenGapMs / CAUTION), doublingMs };
   }
