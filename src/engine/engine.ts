@@ -74,7 +74,11 @@ export class QueueEngine implements BasicEngine {
       pause: new Gate(0, 'pause', 'pause', undefined, true, clock),
       transit: new Transit(maxTransit),
       census,
-      news: new News(clock, census, { hasTimer: () => this.#releaser.hasTimer, idle: () => this.#becameIdle() }),
+      news: new News(clock, census, {
+        hasTimer: () => this.#releaser.hasTimer,
+        hasNews: () => dispatcher.hasNews,
+        idle: () => this.#becameIdle(),
+      }),
       slots: { wake: (gate) => dispatcher.wake(gate), changed: (slot) => core.link?.slotChanged(slot) },
       charged: blueprint.charged ?? identity,
       hooks: undefined as never,

@@ -6,6 +6,8 @@ import type { Causes } from './release-stream.js';
 /** What `News` needs to know of the engine. */
 export interface NewsListener {
   hasTimer(): boolean;
+  /** Whether some waiting call has to be looked at. */
+  hasNews(): boolean;
   /** The last call has ended. */
   idle(): void;
 }
@@ -27,7 +29,8 @@ export class News implements Causes {
   callEnded(): void {
     const { census, listener } = this;
     // Otherwise the stream has no call to start and no timer to stop, and the last call to end tidies up for all.
-    if (census.waiting > 0 || census.running === 0 || listener.hasTimer()) this.finished$.next();
+    const matters = census.waiting > 0 ? listener.hasNews() : listener.hasTimer();
+    if (matters || census.running === 0) this.finished$.next();
     if (!census.isEmpty) return;
     this.#afterCancellations.unsubscribe();
     listener.idle();

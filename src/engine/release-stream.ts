@@ -5,7 +5,6 @@ import {
   type OperatorFunction,
   type SchedulerLike,
   Subject,
-  distinctUntilChanged,
   identity,
   merge,
   switchMap,
@@ -26,7 +25,7 @@ export interface Causes {
 export interface ReleaseQueue<T> {
   /** The next call that every limit permits, with its slot set aside. */
   take(): T | undefined;
-  /** Tells `timer` the earliest moment at which `take` could give another. `Infinity` is never. */
+  /** Tells `timer` the earliest moment at which `take` could give another, if that has changed. `Infinity` is never. */
   setTimer(timer: Observer<number>): void;
 }
 
@@ -42,10 +41,7 @@ export function releaseStream<T>(
   confirmedByStore: MonoTypeOperatorFunction<T> = identity,
 ): Observable<T> {
   const wakeAt$ = new Subject<number>();
-  const wake$ = wakeAt$.pipe(
-    distinctUntilChanged(),
-    switchMap((time) => timerAt(time, scheduler)),
-  );
+  const wake$ = wakeAt$.pipe(switchMap((time) => timerAt(time, scheduler)));
   return merge(wake$, submitted$, finished$, limitsChanged$).pipe(
     takeWhatMayStart(queue, wakeAt$),
     confirmedByStore,

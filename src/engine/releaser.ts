@@ -12,7 +12,8 @@ const SHORTEST_LOOK_MS = 1000;
 export class Releaser implements ReleaseQueue<TaskRun<Call>> {
   #suspensions = 0;
   #wakeAt = Infinity;
-  #isTimerStale = false;
+  /** What the timer was last set to, unless it has to be set anew. */
+  #timerAt: number | undefined = Infinity;
 
   constructor(private readonly core: Core<Call>) {}
 
@@ -35,7 +36,8 @@ export class Releaser implements ReleaseQueue<TaskRun<Call>> {
     const { clock, transit, dispatcher, agenda, registry, census, pause, link } = this.core;
     if (this.hasTimer && clock.hasJumped()) {
       dispatcher.wakeAll();
-      this.#isTimerStale = true;
+      // After a jump, the timer that is running may belong to a clock that no longer exists.
+      this.#timerAt = undefined;
     }
     for (;;) {
       const now = clock.now();
@@ -57,10 +59,7 @@ export class Releaser implements ReleaseQueue<TaskRun<Call>> {
   }
 
   setTimer(timer: Observer<number>): void {
-    // After a jump, the timer that is running may belong to a clock that no longer exists.
-    if (this.#isTimerStale) timer.next(Infinity);
-    this.#isTimerStale = false;
-    timer.next(this.#wakeAt);
+    if (this.#timerAt !== this.#wakeAt) timer.next((this.#timerAt = this.#wakeAt));
   }
 
   /** Each call that ends in time moves the first timeout on. Waking once for nothing is cheaper than a timer for each. */

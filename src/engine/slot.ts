@@ -101,7 +101,8 @@ export class Slot implements SlotView, ListItem<Slot> {
   finish(): void {
     this.isFinished = true;
     for (const { gate, tally, amount } of this.charges) if (!this.left?.includes(gate)) tally.finish(amount);
-    this.changed();
+    this.listener.changed(this);
+    for (const gate of this.gates) if (gate.heedsEnds) this.listener.wake(gate);
     if (this.stampedAt !== undefined) this.releaseLanes();
   }
 

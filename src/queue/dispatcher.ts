@@ -66,6 +66,11 @@ export class Dispatcher<W extends Waiter<W>> {
     return this.#sleeping.first?.wakeAt ?? Infinity;
   }
 
+  /** Whether `next` has a turn to look at, time aside. */
+  get hasNews(): boolean {
+    return this.#ready.first !== undefined;
+  }
+
   /** Whether some wait may end sooner if the wall clock moves. */
   get followsWallClock(): boolean {
     return this.#hasWallClockWait && this.#sleeping.first !== undefined;

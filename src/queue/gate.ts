@@ -44,6 +44,11 @@ export class Gate implements Scope {
     return this.#held !== undefined || this.guards.length > 0 || this.given.some(({ kind }) => kind === 'calendar');
   }
 
+  /** Whether the end of a call can make room here. Under a rate alone it cannot. */
+  get heedsEnds(): boolean {
+    return this.spanMs === Infinity || this.guards.length > 0;
+  }
+
   setLimits(given: readonly Limit[], learned: readonly Limit[]): void {
     this.given = given;
     this.learned = learned;
