@@ -1,3 +1,4 @@
+import { noop } from 'rxjs';
 import type { LimitUse } from '../limit/limit-use.js';
 import type { Gate } from '../queue/gate.js';
 import type { CallEventDetails, LimitEventDetails } from './events.js';
@@ -58,11 +59,15 @@ const HOOKS: Record<keyof Hooks<never>, 0> = {
 export function combine<Call>(features: readonly Partial<Hooks<Call>>[]): Hooks<Call> {
   const hookFor = (name: keyof Hooks<Call>): Hook => {
     const listeners = features.flatMap((feature) => (feature[name] as Hook | undefined)?.bind(feature) ?? []);
-    if (listeners.length === 1) return listeners[0]!;
-    return (a, b, c) => {
-      for (const listener of listeners) listener(a, b, c);
-    };
+    return listeners.length > 0 ? listeners.reduce(both) : noop;
   };
   const names = Object.keys(HOOKS) as (keyof Hooks<Call>)[];
   return Object.fromEntries(names.map((name) => [name, hookFor(name)])) as Record<keyof Hooks<Call>, Hook>;
+}
+
+function both(first: Hook, second: Hook): Hook {
+  return (a, b, c) => {
+    first(a, b, c);
+    second(a, b, c);
+  };
 }
