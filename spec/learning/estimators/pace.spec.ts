@@ -215,6 +215,15 @@ describe('a count that is accepted twice in a row', () => {
     expect(jobs.map((job) => job.gaps(1)[0] > 600)).toEqual([true, true]);
   });
 
+  test('goes evenly if it was accepted at an even pace', () => {
+    expect(new Job().serve(8).spell(3500).serve(6).spell(3500).serve(6).spell(3500).gaps(1)[0]).toBeGreaterThan(600);
+  });
+
+  test('is never safe, so a refusal of it is not put down to chance', () => {
+    const job = twice(6).serve(6).spell(3500).serve(6).spell(4500);
+    expect([job.pace.riskAt(job.now), job.gaps(1)[0] < 100]).toEqual(['pushing', true]);
+  });
+
   test('goes evenly after a call that overdraws a burst', () => {
     const job = twice(6);
     expect(job.gaps(1, 12)[0]).toBeGreaterThan(7900);

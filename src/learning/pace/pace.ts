@@ -218,7 +218,9 @@ export class Pace {
 
   private judgeBursts(since: number, wasPaced: boolean): void {
     const { belief, bursts } = this;
-    const mayBurst = belief.name === 'paced' && !this.isAdaptive && !this.isWindow;
+    // A count that was accepted at an even pace does not show that the server takes it at once.
+    const wasEven = wasPaced && bursts.size === 0;
+    const mayBurst = belief.name === 'paced' && !this.isAdaptive && !this.isWindow && !wasEven;
     const provenGapMs = bursts.nextCycle(since, this.throughput.accepted, mayBurst);
     if (!mayBurst || bursts.size === 0) return;
     [this.credit, this.isCorroborated] = [bursts.size, true];
@@ -264,7 +266,8 @@ export class Pace {
   }
 
   private isSafe(gapMs: number): boolean {
-    return !this.isWindow && gapMs >= this.throughput.recordGapMs;
+    // A burst is quicker than any record, whatever its mean.
+    return !this.isWindow && this.bursts.size === 0 && gapMs >= this.throughput.recordGapMs;
   }
 
   private remembers(now: number): boolean {
