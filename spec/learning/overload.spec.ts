@@ -262,4 +262,21 @@ describe('a reset that is too late', () => {
   ])('%s is shortened, and nothing is refused', async (_, windows, windowMs, lateMs, isDated, seconds) => {
     expect(await secondsFor(windows, windowMs, lateMs, isDated)).toBeLessThan(seconds);
   });
+
+  test('is not looked for in a bucket, whose calls keep flowing', async () => {
+    let fullAt = 0;
+    const arrivals: number[] = [];
+    const { many, finish, clock } = scripted(() => {
+      const now = clock.now();
+      arrivals.push(now);
+      fullAt = Math.max(fullAt, now) + 330;
+      const remaining = Math.floor(30 - (fullAt - now) / 330);
+      const quota = { 'x-ratelimit-limit': 30, 'x-ratelimit-remaining': remaining };
+      const times = { 'x-ratelimit-reset': Math.ceil(fullAt / 1000), date: new Date(now).toUTCString() };
+      return { afterMs: 20, status: remaining < 0 ? 429 : 200, headers: { ...quota, ...times } };
+    });
+    expect(await finish(many(900))).toBe(0);
+    const late = arrivals.slice(300);
+    expect(Math.max(...late.slice(1).map((at, index) => at - late[index]))).toBeLessThan(2000);
+  });
 });

@@ -148,7 +148,9 @@ export class QuotaGuard implements Guard {
   private quotaAt(amounts: Amounts, load: QuotaLoad, now: number, isCounted: boolean): number {
     const { allowance } = this;
     if (!isCounted) return allowance.roomAt(amounts, load, now, undefined);
-    const trialAt = allowance.window.trialAt(allowance.lowest!, load.waitingCalls);
+    const { window, readings, lowest } = allowance;
+    // No call waits for a bucket's reset, so a trial of it would stall the queue for nothing.
+    const trialAt = readings.refillRate > 0 ? undefined : window.trialAt(lowest!, load.waitingCalls);
     const byReading = allowance.roomAt(amounts, load, now, trialAt);
     return trialAt === undefined ? Math.min(byReading, this.roomByCount(amounts.get(this.part)!, load)) : byReading;
   }
