@@ -10,6 +10,7 @@ test.each([
   ['a rise', level('b', 200, 90), level('a', 0, 80), 'sure'],
   ['no change', level('b', 200, 80), level('a', 0, 80), 'likely'],
   ['a rise that a bucket could make', level('b', 30_000, 85), level('a', 0, 80), 'likely'],
+  ['a rise that a bucket with a rounded reset could make', level('b', 9000, 88), level('a', 0, 0, 11_000), 'likely'],
   ['a rise near the reset', level('b', 200, 90), level('a', 0, 80, 1000), 'likely'],
   ['a rise after a wait for the reset', level('b', 900, 90), level('a', 0, 80, 1000), undefined],
   ['a rise of a drained quota near its reset', level('b', 200, 90), level('a', 0, 1, 1000), undefined],

@@ -22,8 +22,9 @@ export function riseOf(level: Omit<Level, 'resetMs'>, earlier: Level, size = NaN
   const isComparable = level.source !== earlier.source && level.sentAt < earlier.arrivedBy + earlier.resetMs;
   if (!(rise >= 0) || level.isRefused || !isComparable) return undefined;
   const elapsedMs = level.arrivedBy - earlier.sentAt;
-  const mostRefilled = ((size - earlier.remaining || 0) * elapsedMs) / earlier.resetMs;
-  if (elapsedMs < earlier.resetMs - ROUNDING_MS) return rise > mostRefilled ? 'sure' : 'likely';
+  const leastResetMs = earlier.resetMs - ROUNDING_MS;
+  const mostRefilled = ((size - earlier.remaining || 0) * elapsedMs) / leastResetMs;
+  if (elapsedMs < leastResetMs) return rise > mostRefilled ? 'sure' : 'likely';
   // A call that may have waited for the quota to refill is expected to find more.
   const mayHaveWaited = earlier.remaining < size / 2 || level.sentAt - earlier.arrivedBy >= earlier.resetMs / 2;
   return mayHaveWaited ? undefined : 'likely';
