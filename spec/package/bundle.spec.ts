@@ -82,9 +82,9 @@ test('the bundle of the HTTP handler has no Riot code, pool or cross-fetch', asy
   expect(text).not.toContain('new XMLHttpRequest');
 });
 
-test('the bundle of the HTTP handler does not grow past 102 KB', async () => {
+test('the bundle of the HTTP handler does not grow past 103 KB', async () => {
   const { text } = await bundleForBrowser(`export { Limit, ThrottledHttpHandler } from '${PACKAGE}';`);
-  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(102_000);
+  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(103_000);
 });
 
 test("a store's part of learning comes with the store, and not with the handler", async () => {

@@ -72,6 +72,7 @@ describe('the share that comes by chance', () => {
     ['refusals that are long past', after(ONE_IN_TEN + '.'.repeat(600))],
     ['refusals that are very rare', after(`x${'.'.repeat(190)}`.repeat(3))],
     ['runs', after(`xxxx${'.'.repeat(40)}`.repeat(3))],
+    ['streaks that are too short for a run', after(`xx${'.'.repeat(18)}`.repeat(15), () => ({ pace: 'safe' }))],
     ['refusals at the greatest width', after(ONE_IN_TEN, (mark) => ({ inFlight: mark === 'x' ? 4 : 3 }))],
     ['refusals at a pushing pace', after(ONE_IN_TEN, (mark) => ({ pace: mark === 'x' ? 'pushing' : 'safe' }))],
     ['probes', after(ONE_IN_TEN, (mark) => ({ isProbe: mark === 'x' }))],

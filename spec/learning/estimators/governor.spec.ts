@@ -55,13 +55,25 @@ test('the width starts anew after a spell that says so, unless there is a pace',
   ]);
 });
 
-test('a pace is dropped once refusals turn out to come by chance', () => {
+/** Whether a call is held beside 30 others. */
+const isNarrow = (governor: Governor) => governor.readyAt(loadOf(30, 200_000), OPEN, 200_000) > 200_000;
+
+test('the width starts anew when a spell wipes the pace', () => {
+  const governor = paced();
+  expect(isNarrow(governor)).toBe(false);
+  const first = refusedAt(5000);
+  governor.reopened(spellOf({ first, latest: first, closedMs: 100_000 }), sampleAt(5100), LESSON);
+  expect(isNarrow(governor)).toBe(true);
+});
+
+test('a pace is dropped once refusals turn out to come by chance, and the width starts anew', () => {
   const governor = paced();
   for (let call = 1; call <= 100; call++) {
     const sample = call % 10 ? sampleAt(4000 + call) : refusedAt(4000 + call);
     const seat = Object.assign(governor.sent(sample, loadOf(1), false), { pace: 'safe' });
     governor.ended(sample, seat, loadOf(1));
     if (sample.outcome === 'refused') governor.completesRun(sample, seat);
+    if (governor.pace.gapMs(5000) === 0) break;
   }
-  expect(governor.pace.gapMs(5000)).toBe(0);
+  expect([governor.pace.gapMs(5000), isNarrow(governor)]).toEqual([0, true]);
 });

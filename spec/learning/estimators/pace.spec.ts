@@ -99,9 +99,9 @@ describe('a much slower measure', () => {
     expect(job.serve(1).spell(2000).rate()).toBeCloseTo(0.475);
   });
 
-  test('is soon outgrown', () => {
+  test('is outgrown in half the time', () => {
     const job = settled().serve(1).spell(2000);
-    expect(job.rate(4000) / job.rate()).toBeCloseTo(2);
+    expect(job.rate(8000) / job.rate()).toBeCloseTo(2);
   });
 });
 
@@ -241,6 +241,14 @@ describe('a count that is accepted twice in a row', () => {
     expect(job.rate()).toBeCloseTo((0.95 * 6000) / sum(gaps.slice(5, 11)), 2);
     expect(job.gaps(1)[0]).toBeLessThan(100);
     expect(job.rate(20_000) / job.rate()).toBeLessThan(2.1);
+  });
+
+  test('proves no pace by a burst that met a refusal', () => {
+    const job = twice(6);
+    job.gaps(8);
+    job.pace.missed(refusedAt(job.now));
+    job.gaps(4);
+    expect(job.spell(9000).rate()).toBeLessThan(1);
   });
 
   test('grows slowly once a quicker pace has met it again', () => {

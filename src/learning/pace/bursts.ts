@@ -22,6 +22,11 @@ export class Bursts {
     this.startedAt = sentAt;
   }
 
+  /** A burst that was not accepted whole proves nothing. */
+  missed(): void {
+    this.triedMs = Infinity;
+  }
+
   /** When the next burst is due at that pace. */
   nextAt(gapMs: number): number {
     return this.startedAt + this.size * gapMs;

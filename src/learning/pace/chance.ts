@@ -10,6 +10,8 @@ const LEAST_COUNT = 3;
 const DOUBT = 3;
 /** Two mishaps are near each other within this many attempts. */
 const NEAR = 10;
+/** Chance puts few mishaps side by side. Where more than this share are, a limit is at work. */
+const MOST_SIDE_BY_SIDE = 2 / 3;
 /** A run is `e` to this power more likely at its own share than by chance: five in a row, where one in ten is usual. */
 const LEAST_SURPRISE = 6.5;
 
@@ -84,13 +86,20 @@ export class Chance {
     if (followed.length < LEAST_ATTEMPTS) return { count: 0, attempts: LEAST_ATTEMPTS };
     const most = Float64Array.from(followed, ({ inFlight }) => inFlight).sort()[Math.floor(followed.length / 3)]!;
     const tally = (light: readonly Seat[]): Record<'count' | 'attempts', number> => ({
-      count: light.filter((seat) => this.mishaps.get(seat) === form).length,
+      count: countIfScattered(light.filter((seat) => this.mishaps.get(seat) === form)),
       attempts: Math.max(LEAST_ATTEMPTS, light.length),
     });
     const byWidth = tally(followed.filter(({ inFlight }) => inFlight <= most));
     const byPace = tally(followed.filter(({ pace }) => pace !== 'pushing'));
     return byWidth.count / byWidth.attempts < byPace.count / byPace.attempts ? byWidth : byPace;
   }
+}
+
+/** How many mishaps there are, or 0 if they come in streaks. */
+function countIfScattered(mishaps: readonly Seat[]): number {
+  const positions = new Set(mishaps.map(({ position }) => position));
+  const sideBySide = mishaps.filter(({ position }) => positions.has(position - 1) || positions.has(position + 1));
+  return sideBySide.length > MOST_SIDE_BY_SIDE * mishaps.length ? 0 : mishaps.length;
 }
 
 /** Whether the mishaps around one are too close together for that share. */

@@ -106,7 +106,9 @@ export class Governor {
   completesRun(sample: Sample, seat: Seat, enough = Infinity): boolean {
     if (this.chance.isClean && isTurnedAway(sample.outcome) && seat.inFlight > 0)
       this.pausedUntil = sample.answeredAt + Math.min(REFUSAL_MS, tripOf(sample));
-    if (!sample.isForRate && !this.pace.isAdaptive && this.comesByChance(sample)) this.pace.chanceShown(formOf(sample));
+    const isChance = !sample.isForRate && !this.pace.isAdaptive && this.comesByChance(sample);
+    // To undo a pace may be a mistake, which the full width would make a costly one.
+    if (isChance && this.pace.chanceShown(formOf(sample))) this.width.restart(0);
     return this.chance.completesRun(formOf(sample), seat, enough, this.attempts);
   }
 
@@ -123,8 +125,10 @@ export class Governor {
   reopened(spell: Spell, probe: Sample, lesson: Record<'teachesPace' | 'restartsWidth', boolean>): void {
     this.reopenedAfter = this.attempts;
     this.cap.reopened(spell, probe.answeredAt);
+    const wasPaced = this.pace.gapMs(probe.answeredAt) > 0;
     if (lesson.teachesPace) this.pace.reopened(spell, probe, this.comesByChance(spell.first));
-    if (lesson.restartsWidth && this.pace.gapMs(probe.answeredAt) === 0) this.width.restart(spell.turnedAway);
+    if ((lesson.restartsWidth || wasPaced) && this.pace.gapMs(probe.answeredAt) === 0)
+      this.width.restart(spell.turnedAway);
   }
 
   private companyOf({ servedBefore }: Seat, { calls }: Load): Company {

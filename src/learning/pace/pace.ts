@@ -152,13 +152,16 @@ export class Pace {
     this.nextAt -= amounts.get(CALLS)! * this.gapMs(sentAt);
   }
 
-  /** Refusals have turned out to come by chance, so a pace that was measured without knowing that is undone. */
-  chanceShown(form: Form): void {
-    if (form === this.form && !this.knewOfChance && this.belief.name === 'paced') this.belief = { name: 'unlimited' };
+  /** Refusals have turned out to come by chance. Undoes a pace that was measured without knowing that, and tells if it did. */
+  chanceShown(form: Form): boolean {
+    const isUndone = form === this.form && !this.knewOfChance && this.belief.name === 'paced';
+    if (isUndone) this.belief = { name: 'unlimited' };
+    return isUndone;
   }
 
   /** An attempt that was sent has not been accepted. */
   missed({ sentAt, amounts }: Sample): void {
+    this.bursts.missed();
     this.throughput.missed(sentAt, amounts.get(CALLS)!);
   }
 
@@ -259,8 +262,8 @@ export class Pace {
       name: 'paced',
       since,
       gapMs: Math.min(nextMs, longestMs),
-      // Only a measure that bears out the last has earned slow growth.
-      doublingMs: measuredMs <= AGREEMENT * belief.gapMs ? keptMs : doublingMs,
+      // A measure that bears out the last earns slower growth. Any other loses half, since quick growth refills a sliding window.
+      doublingMs: measuredMs <= AGREEMENT * belief.gapMs ? keptMs : Math.max(doublingMs, belief.doublingMs / 2),
       isInDoubt: measuredMs > longestMs,
     };
   }
