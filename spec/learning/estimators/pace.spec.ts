@@ -74,6 +74,11 @@ test('the pace grows with time, slowly and then fast, and is gone within a minut
   expect(paced().rate(60_000)).toBe(Infinity);
 });
 
+test('a long cycle of few calls earns no slow growth, or a neighbour could starve the job', () => {
+  const job = new Job().serve(30).spell(2000).serve(5).spell(30_000);
+  expect(job.rate(5000) / job.rate()).toBeCloseTo(2);
+});
+
 test('it does not grow while requests fail', () => {
   const job = paced();
   job.pace.failed(sampleAt(job.now, { outcome: 'down' }));
@@ -207,7 +212,7 @@ describe('a count that is accepted twice in a row', () => {
   });
 
   test('has the first call of each later burst go alone', () => {
-    expect(twice(6).gaps(8).slice(5)).toEqual([100, 60, 60]);
+    expect(twice(6).gaps(8).slice(5)).toEqual([100, 53, 53]);
   });
 
   test('goes evenly if it is small, or differs', () => {
@@ -227,7 +232,7 @@ describe('a count that is accepted twice in a row', () => {
   test('goes evenly after a call that overdraws a burst', () => {
     const job = twice(6);
     expect(job.gaps(1, 12)[0]).toBeGreaterThan(7900);
-    expect(job.gaps(2).every((gap) => gap > 300)).toBe(true);
+    expect(job.gaps(2).every((gap) => gap > 100)).toBe(true);
   });
 
   test('goes on after a refusal between bursts, a little slower than the last that got through, and grows slowly', () => {

@@ -12,6 +12,8 @@ const CAUTION = 0.95;
 /** One spell may be weather, so it leaves this share of the pace. A second like it is believed. */
 const LEAST_SHARE = 0.6;
 const DOUBLING_MS = [4000, 60_000] as const;
+/** Where no wait is named, another client may have ended a long cycle, so each accepted call earns only this much. */
+const DOUBLING_MS_PER_CALL = 1000;
 /** A longer spell is an outage or a ban, and its length says nothing of a rate. */
 const LONGEST_SPELL_MS = 90_000;
 /** This long after a spell, the slowest pace has outgrown any limit. */
@@ -242,7 +244,8 @@ export class Pace {
     const cycleMs = busyMs + closedMs - Math.min(ROUNDING_MS, latest.waitMs ?? 0) / 2;
     const measuredMs = cycleMs / accepted / HEADROOM;
     const refusedAtMs = this.gapMs(first.sentAt);
-    const doublingMs = clamp(2 * cycleMs, ...DOUBLING_MS);
+    const earnedMs = first.waitMs === undefined ? accepted * DOUBLING_MS_PER_CALL : Infinity;
+    const doublingMs = clamp(Math.min(2 * cycleMs, earnedMs), ...DOUBLING_MS);
     if (this.isAdaptive && belief.name === 'paced')
       return { ...belief, since, gapMs: Math.max(measuredMs, belief.gapMs) };
     if (belief.name !== 'paced' || refusedAtMs === 0)
