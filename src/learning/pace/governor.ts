@@ -107,7 +107,7 @@ export class Governor {
     if (this.chance.isClean && isTurnedAway(sample.outcome) && seat.inFlight > 0)
       this.pausedUntil = sample.answeredAt + Math.min(REFUSAL_MS, tripOf(sample));
     const isChance = !sample.isForRate && !this.pace.isAdaptive && this.comesByChance(sample);
-    // To undo a pace may be a mistake, which the full width would make a costly one.
+    // The limit may be real after all, and would then refuse a whole width of calls at once.
     if (isChance && this.pace.chanceShown(formOf(sample))) this.width.restart(0);
     return this.chance.completesRun(formOf(sample), seat, enough, this.attempts);
   }

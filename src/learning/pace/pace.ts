@@ -12,7 +12,7 @@ const CAUTION = 0.95;
 /** One spell may be weather, so it leaves this share of the pace. A second like it is believed. */
 const LEAST_SHARE = 0.6;
 const DOUBLING_MS = [4000, 60_000] as const;
-/** Where no wait is named, another client may have ended a long cycle, so each accepted call earns only this much. */
+/** Where no wait is named, a spell may be another client's doing. The doubling time then starts at no more than this per accepted call. */
 const DOUBLING_MS_PER_CALL = 1000;
 /** A longer spell is an outage or a ban, and its length says nothing of a rate. */
 const LONGEST_SPELL_MS = 90_000;
@@ -265,7 +265,8 @@ export class Pace {
       name: 'paced',
       since,
       gapMs: Math.min(nextMs, longestMs),
-      // A measure that bears out the last earns slower growth. Any other loses half, since quick growth refills a sliding window.
+      // A measure that bears out the last earns slower growth. After a lower measure the doubling time only halves, since
+      // quick growth would fill a sliding window again.
       doublingMs: measuredMs <= AGREEMENT * belief.gapMs ? keptMs : Math.max(doublingMs, belief.doublingMs / 2),
       isInDoubt: measuredMs > longestMs,
     };
