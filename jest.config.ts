@@ -5,6 +5,7 @@ const config: Config = {
   testMatch: ['**/*.spec.ts'],
   testTimeout: 30_000,
   globalSetup: '<rootDir>/spec/support/packed-setup.ts',
+  setupFiles: ['<rootDir>/spec/support/no-collection.ts'],
   transform: {
     '\\.ts$': [
       'ts-jest',

@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { NEVER, Observable, concatAll, count, firstValueFrom, forkJoin, from, map, timer } from 'rxjs';
 import { CancellationError, Limit, Throttle, TimeUnit, TimeoutError } from '../../src';
 import { compose } from '../../src/future/compose';
+import { Drains } from '../../src/future/drains';
 import { VirtualClock } from '../../src/testing';
 
 function slow(ms = 1000) {
@@ -65,7 +66,7 @@ describe('compose', () => {
   test('cancelling the whole cancels its steps, later ones too', async () => {
     const { clock, throttle, future } = slow();
     let later;
-    const whole = compose(clock, async (step) => {
+    const whole = compose(new Drains(clock), async (step) => {
       await step(future).catch(() => undefined);
       later = step(throttle.submit(() => NEVER));
     });
@@ -77,9 +78,9 @@ describe('compose', () => {
   test('a failure cancels the other steps, and a cancelled step cancels the whole', async () => {
     const { clock, throttle, future } = slow();
     const queued = throttle.submit(() => 1);
-    const cancelled = compose(clock, (step) => step(queued));
+    const cancelled = compose(new Drains(clock), (step) => step(queued));
     throttle.clear();
-    const failed = compose(clock, (step) => Promise.all([step(future), Promise.reject('bad')]));
+    const failed = compose(new Drains(clock), (step) => Promise.all([step(future), Promise.reject('bad')]));
     await expect(failed).rejects.toBe('bad');
     expect([cancelled.isCancelled(), future.isCancelled(), failed.isCancelled()]).toEqual([true, true, false]);
   });

@@ -1,4 +1,5 @@
 import { Future } from '../future/future.js';
+import type { UnheardFailures } from '../future/unheard.js';
 import type { Work } from '../future/work.js';
 import type { Amounts } from '../limit/cost.js';
 import type { Lane, Waiter } from '../queue/lane.js';
@@ -41,6 +42,10 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
 
   get scheduler(): Clock {
     return this.core.clock;
+  }
+
+  get unheard(): UnheardFailures {
+    return this.core.engine.drains.unheard;
   }
 
   get name(): string | undefined {
@@ -199,14 +204,14 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     this.core.news.callEnded();
   }
 
-  /** Rejects the call, wherever it is. */
-  fail(error: unknown, interrupt = false): void {
+  /** Rejects the call, wherever it is. `isAskedFor` is as in `Future.reject`. */
+  fail(error: unknown, interrupt = false, isAskedFor = false): void {
     if (this.phase === ENDED) return;
     const { core, future, run } = this;
     this.end();
     const isNews = !future.isDone();
     if (isNews) core.hooks.settling('failed');
-    future.reject(error);
+    future.reject(error, isAskedFor);
     if (interrupt) run?.abort(error);
     if (isNews) core.hooks.settled(this, 'failed', 0);
     core.news.callEnded();

@@ -1,6 +1,7 @@
 import { type MonoTypeOperatorFunction, identity } from 'rxjs';
 import { CancellationError, ClosedError } from '../future/errors.js';
-import { Future } from '../future/future.js';
+import { Drains } from '../future/drains.js';
+import type { Future } from '../future/future.js';
 import { ONE_CALL, isConcurrent } from '../limit/cost.js';
 import type { Limit } from '../limit/limit.js';
 import { Dispatcher } from '../queue/dispatcher.js';
@@ -32,6 +33,8 @@ export type Feature = Partial<Hooks<Call>>;
 export interface Blueprint extends Pick<ThrottleOptions, 'scopes' | 'maxTransit'> {
   readonly clock: Clock;
   readonly limits: readonly Limit[];
+  /** Those of another engine, if the two serve one handler. */
+  readonly drains?: Drains | undefined;
   /** By priority, then first come, first served, by default. */
   readonly order?: Order<Call> | undefined;
   /** These two let a feature count some calls under further limits. */
@@ -45,12 +48,12 @@ export interface Blueprint extends Pick<ThrottleOptions, 'scopes' | 'maxTransit'
 export class QueueEngine implements BasicEngine {
   readonly clock: Clock;
   readonly core: Core<Call>;
+  readonly drains: Drains;
   isClosed = false;
   lastId = 0;
   #limits: readonly Limit[];
   readonly #releaser: Releaser;
   readonly #userScopes: ThrottleOptions['scopes'];
-  readonly #drains = new Set<Future<void>>();
   readonly #closeListeners = new Set<() => void>();
   /** The lane of calls without a scope, which is kept for good. */
   #plainLane: Lane<Call> | undefined;
@@ -58,6 +61,8 @@ export class QueueEngine implements BasicEngine {
   constructor(blueprint: Blueprint) {
     const { clock, limits, scopes, maxTransit = 0, order = IN_ORDER, GateClass, features, connectStore } = blueprint;
     this.clock = clock;
+    this.drains = blueprint.drains ?? new Drains(clock);
+    this.drains.watch(this);
     this.#limits = limits;
     this.#userScopes = scopes;
     const census = new Census();
@@ -131,8 +136,7 @@ export class QueueEngine implements BasicEngine {
   }
 
   reject<T>(error: unknown): Future<T> {
-    const future = new Future<T>(undefined);
-    future.reject(error);
+    const future = this.drains.rejected<T>(error);
     this.core.hooks.rejected(++this.lastId, error);
     return future;
   }
@@ -177,13 +181,6 @@ export class QueueEngine implements BasicEngine {
   clear(): number {
     const reason = new CancellationError('The call was cancelled by clear()');
     return this.#endWaiting(undefined, (call) => call.future.abort(reason));
-  }
-
-  drain(): Future<void> {
-    const drained: Future<void> = new Future<void>({ scheduler: this.clock, stop: () => this.#drains.delete(drained) });
-    if (this.isIdle) drained.resolve();
-    else this.#drains.add(drained);
-    return drained;
   }
 
   close(): void {
@@ -252,9 +249,6 @@ export class QueueEngine implements BasicEngine {
       news.closed$.next();
       hooks.closed();
     }
-    if (this.#drains.size === 0) return;
-    const drains = [...this.#drains];
-    this.#drains.clear();
-    for (const drained of drains) drained.resolve();
+    this.drains.check();
   }
 }

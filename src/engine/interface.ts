@@ -1,3 +1,4 @@
+import type { Drains } from '../future/drains.js';
 import type { Future } from '../future/future.js';
 import type { Amounts } from '../limit/cost.js';
 import type { Limit } from '../limit/limit.js';
@@ -12,6 +13,7 @@ import type { TaskContext } from './task.js';
 /** What every throttle sees of its queue, slots and release stream. */
 export interface BasicEngine {
   readonly clock: Clock;
+  readonly drains: Drains;
   readonly isClosed: boolean;
   /** Whether no call is waiting or running. */
   readonly isIdle: boolean;
@@ -40,7 +42,6 @@ export interface BasicEngine {
   /** Makes changes that the guards of `scopes` go by. No call starts until all are made. */
   update(scopes: readonly Scope[], change?: () => void): void;
   clear(): number;
-  drain(): Future<void>;
   close(): void;
   /** Calls `listener` on `close()`, unless the function that it returns is called first. */
   onClose(listener: () => void): () => void;

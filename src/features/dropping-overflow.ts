@@ -49,8 +49,8 @@ export class DroppingOverflow extends FullOverflow {
   protected override makeRoom(newcomer: Call): void {
     const [own, first] = [this.unsent.get(newcomer), this.droppable.first];
     if (own) own.needsRoom = false;
-    if (!first || !this.dropsBefore(first.call, newcomer)) return this.reject(newcomer);
-    this.reject(first.call);
+    if (!first || !this.dropsBefore(first.call, newcomer)) return this.reject(newcomer, true);
+    this.reject(first.call, true);
     // One that came together with the newcomer had no room to leave to it.
     if (first.needsRoom) this.linedUp(newcomer);
   }

@@ -12,6 +12,7 @@ import { type ThrottleOptions, checkFullOptions, limitsOfScope, toOverflow } fro
 import { FullOverflow } from './full-overflow.js';
 import type { Stats } from '../engine/stats.js';
 import { takeStats } from './take-stats.js';
+import type { Drains } from '../future/drains.js';
 import type { Limit } from '../limit/limit.js';
 import { Fairness } from './fairness.js';
 import { checkFlag } from '../support/checks.js';
@@ -44,12 +45,12 @@ export interface FullEngine {
 /**
  * Turns the options of `Throttle` and of the handlers into features.
  *
- * @param ownFeature - Makes one that only this kind of handler has.
+ * @param own - What only this kind of handler has: a feature, or the `drains` of its other engine.
  */
 export function createFullEngine(
   options: ThrottleOptions,
   limits: readonly Limit[],
-  ownFeature?: (engine: Engine) => Feature,
+  own: { readonly feature?: ((engine: Engine) => Feature) | undefined; readonly drains?: Drains | undefined } = {},
 ): FullEngine {
   const { scopes, maxTransit, store } = options;
   checkFullOptions(options);
@@ -60,13 +61,14 @@ export function createFullEngine(
   const engine = new SteerableEngine({
     clock,
     limits,
+    drains: own.drains,
     scopes,
     maxTransit,
     order: checkFlag('fair', options.fair) ? new Fairness() : undefined,
     GateClass: reserve && gatesWith(reserve),
     charged: reserve?.amountsOf.bind(reserve),
     features: (core) => [
-      ownFeature?.(core.engine as Engine),
+      own.feature?.(core.engine as Engine),
       monitor,
       new FailFast(),
       replacement,

@@ -34,7 +34,9 @@ export class Overflow implements Feature {
     this.reject(call);
   }
 
-  protected reject(call: Call): void {
-    call.fail(new QueueFullError(`The queue is full: maxQueued is ${this.maxQueued}`, retryAdviceFor(call)));
+  /** @param isDropped - Whether the program has asked for calls to be dropped, so that this is no failure to report. */
+  protected reject(call: Call, isDropped = false): void {
+    const error = new QueueFullError(`The queue is full: maxQueued is ${this.maxQueued}`, retryAdviceFor(call));
+    call.fail(error, false, isDropped);
   }
 }

@@ -1,4 +1,4 @@
-import type { SchedulerLike } from 'rxjs';
+import type { Drains } from './drains.js';
 import { Future } from './future.js';
 
 /** Makes `part` a step of the composed Future, to be cancelled with it. */
@@ -8,15 +8,21 @@ export type Step = <T>(part: Future<T>) => Future<T>;
  * One Future for work that takes several calls. Cancelling it cancels every step, as does its failure; a step that
  * is cancelled, by its signal or by `close()`, cancels it.
  */
-export function compose<T>(scheduler: SchedulerLike, work: (step: Step) => PromiseLike<T>): Future<T> {
+export function compose<T>(drains: Drains, work: (step: Step) => PromiseLike<T>): Future<T> {
   const pending = new Set<Future<unknown>>();
-  const stop = (interrupt: boolean): void => pending.forEach((part) => part.cancel(interrupt));
+  // Between two steps the queue can be empty, though the work is not over.
+  const release = drains.hold();
+  const stop = (interrupt: boolean): void => {
+    pending.forEach((part) => part.cancel(interrupt));
+    release();
+  };
+  let failed: Future<unknown> | undefined;
   let priority: number | undefined;
   const setPriority = (given: number): boolean => {
     priority = given;
     return [...pending].filter((part) => part.setPriority(given)).length > 0;
   };
-  const whole = new Future<T>({ scheduler, stop, setPriority });
+  const whole = new Future<T>({ scheduler: drains.scheduler, unheard: drains.unheard, stop, setPriority });
 
   const step: Step = (part) => {
     if (whole.isDone()) part.cancel();
@@ -24,18 +30,23 @@ export function compose<T>(scheduler: SchedulerLike, work: (step: Step) => Promi
     pending.add(part);
     part.subscribe({
       complete: () => pending.delete(part),
-      error: (reason: unknown) => {
+      error: () => {
         pending.delete(part);
-        if (part.isCancelled()) whole.abort(reason);
+        failed = part;
+        if (part.isCancelled()) whole.rejectLike(part);
       },
     });
     return part;
   };
 
   new Promise<T>((resolve) => resolve(work(step))).then(
-    (value) => whole.resolve(value),
+    (value) => {
+      whole.resolve(value);
+      release();
+    },
     (error: unknown) => {
-      whole.reject(error);
+      if (failed && failed.reason === error) whole.rejectLike(failed);
+      else whole.reject(error);
       stop(true);
     },
   );

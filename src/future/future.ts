@@ -6,7 +6,8 @@ import { inCurrentZone } from '../support/async-context.js';
 import { type Listener, type Listeners, tellAll, withListener, withoutListener } from './listeners.js';
 import { deliverWithoutDeepStack } from './nesting.js';
 import { type Work, nameOf } from './work.js';
-import { CancellationError, TimeoutError } from './errors.js';
+import { CancellationError, ClosedError, TimeoutError } from './errors.js';
+import { markHeard } from './unheard.js';
 import { timerAt } from '../support/clock.js';
 
 const PENDING = 0;
@@ -16,8 +17,10 @@ const NOTICED = 1;
 const AWAITED = 2;
 const FULFILLED = 3;
 const FAILED = 4;
-const CANCELLED = 5;
-const STATE_NAMES = ['pending', 'pending', 'pending', 'fulfilled', 'rejected', 'cancelled'];
+/** Failed because the program has asked for that, as with an `overflow` that drops. */
+const DROPPED = 5;
+const CANCELLED = 6;
+const STATE_NAMES = ['pending', 'pending', 'pending', 'fulfilled', 'rejected', 'rejected', 'cancelled'];
 
 /** Stands for a `CancellationError` that is made only if somebody asks: its stack costs more than the cancelling. */
 const UNMADE = {};
@@ -26,7 +29,8 @@ const UNMADE = {};
  * The result of a call: an RxJS Observable that is also a Promise, with the methods of Java's `Future`.
  *
  * The call is already scheduled, and runs once however many await or subscribe. The last subscriber leaving cancels
- * it, unless someone awaits it. It keeps its error until asked, so it never raises an unhandled rejection by itself.
+ * it, unless someone awaits it. It may be awaited long after it has failed. A failure that nobody asks for makes `drain()`
+ * reject, or is an unhandled rejection once the Future is collected or the process ends.
  *
  * @example
  * ```ts
@@ -63,7 +67,7 @@ export class Future<T> extends Observable<T> implements Promise<T> {
     return new Promise<T>((resolve, reject) => {
       const timeoutMs = toMillis(checkDuration('The timeout', timeout), unit);
       const scheduler = this.#work?.scheduler;
-      if (!scheduler) return this.#deliver(resolve, reject);
+      if (!scheduler) return resolve(this.#promise());
 
       const timer = timerAt(scheduler.now() + timeoutMs, scheduler).subscribe(() => {
         this.#listeners = withoutListener(this.#listeners, listener);
@@ -135,9 +139,22 @@ export class Future<T> extends Observable<T> implements Promise<T> {
     if (this.#settle(FULFILLED, value)) this.#notify();
   }
 
-  /** @internal */
-  reject(error: unknown): void {
-    if (this.#settle(FAILED, error)) this.#notify();
+  /**
+   * @param isAskedFor - Whether the program has chosen this outcome, so that it need not be told.
+   * @internal
+   */
+  reject(error: unknown, isAskedFor = false): void {
+    if (!isAskedFor) this.#reportIfUnheard(error);
+    if (this.#settle(isAskedFor ? DROPPED : FAILED, error)) this.#notify();
+  }
+
+  /**
+   * Fails or is cancelled as `other` has, whose outcome it passes on.
+   * @internal
+   */
+  rejectLike(other: Future<unknown>): void {
+    if (other.isCancelled()) this.abort(other.reason);
+    else this.reject(other.reason, other.#state === DROPPED);
   }
 
   /**
@@ -146,8 +163,9 @@ export class Future<T> extends Observable<T> implements Promise<T> {
    */
   abort(reason: unknown, interrupt = true): boolean {
     const work = this.#work;
+    if (reason instanceof ClosedError) this.#reportIfUnheard(reason);
     if (!this.#settle(CANCELLED, reason)) return false;
-    work?.stop(interrupt);
+    work?.stop?.(interrupt);
     this.#notify();
     return true;
   }
@@ -177,6 +195,7 @@ export class Future<T> extends Observable<T> implements Promise<T> {
       subscriber.complete();
     };
     const deliver = (): void => future.#deliver(emit, (error) => subscriber.error(error));
+    if (future.#state > FULFILLED) markHeard(future);
     if (future.isDone()) return deliverWithoutDeepStack(deliver);
 
     const listener = inCurrentZone(deliver);
@@ -210,6 +229,7 @@ export class Future<T> extends Observable<T> implements Promise<T> {
   }
 
   #promise(): Promise<T> {
+    if (this.#state > FULFILLED) markHeard(this);
     if (this.isDone()) return this.#state === FULFILLED ? Promise.resolve(this.#result as T) : rejection(this.reason);
     this.#state = AWAITED;
     return new Promise<T>(this.#listen.bind(this));
@@ -222,6 +242,10 @@ export class Future<T> extends Observable<T> implements Promise<T> {
 
   #listen(listener: Listener): void {
     this.#listeners = withListener(this.#listeners, listener);
+  }
+
+  #reportIfUnheard(error: unknown): void {
+    if (this.#state < AWAITED && !this.#listeners) this.#work?.unheard?.add(this, error);
   }
 
   #settle(state: number, result: unknown): boolean {

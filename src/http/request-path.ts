@@ -1,3 +1,4 @@
+import type { Drains } from '../future/drains.js';
 import type { Future } from '../future/future.js';
 import { checkBound, checkFlag, checkFunction, invalid } from '../support/checks.js';
 import type { Limit } from '../limit/limit.js';
@@ -30,11 +31,15 @@ export class RequestPath {
   readonly #credentials: Credentials | undefined;
   readonly #enqueue: <T>(request: HttpRequest) => Future<T>;
 
-  /** @param learns - `quotas` is for a server that is known to report all its limits, and `nothing` holds no call back. */
+  /**
+   * @param learns - `quotas` is for a server that is known to report all its limits, and `nothing` holds no call back.
+   * @param drains - Those of the handler's other path, if it has two.
+   */
   constructor(
     options: HttpOptions,
     limits: readonly Limit[],
     learns: 'everything' | 'quotas' | 'nothing' = 'everything',
+    drains?: Drains,
   ) {
     const { auth, cache, circuitBreaker, signals = [] } = options;
     if (!Array.isArray(signals)) throw invalid('signals', 'an array of functions', signals);
@@ -42,7 +47,7 @@ export class RequestPath {
     const transport = transportOf(options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch));
     const { base, timeout, retry } = (this.builder = new RequestBuilder(options));
     const headers = this.builder.ownHeaders();
-    const full = createFullEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits);
+    const full = createFullEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits, { drains });
     const engine = (this.engine = full.engine);
 
     const isAdaptive = checkFlag('adaptive', options.adaptive);

@@ -78,7 +78,7 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
       timer.unsubscribe();
       this.release();
     });
-    this.bulk.subscribe({ next: (values) => this.deliver(values), error: (error) => this.failAll(error) });
+    this.bulk.subscribe({ next: (values) => this.deliver(values), error: () => this.failAll() });
   }
 
   takes(key: Key, amounts: Amounts | undefined): boolean {
@@ -90,6 +90,7 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
   add(key: Key, amounts: Amounts | undefined): Future<Value> {
     const entry = this.keys.get(key) ?? this.join({ key, amounts, futures: new Set(), batch: this });
     const { futures } = entry;
+    const { scheduler, unheard } = this.kind.engine.drains;
     const stop = (interrupt: boolean): void => {
       if (futures.delete(future) && futures.size === 0) entry.batch.remove(entry, interrupt);
     };
@@ -97,10 +98,10 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
       const { bulk, keys, kind } = entry.batch;
       return setSharedPriority(bulk, future, priority, Math.max(keys.size, futures.size), kind.priority);
     };
-    const future: Future<Value> = new Future<Value>({ scheduler: this.kind.engine.clock, stop, setPriority });
+    const future: Future<Value> = new Future<Value>({ scheduler, unheard, stop, setPriority });
     futures.add(future);
     this.quietTurns = 0;
-    if (this.bulk.isDone()) this.failAll(this.bulk.reason);
+    if (this.bulk.isDone()) this.failAll();
     else if (this.keys.size >= this.kind.maxSize) this.release();
     return future;
   }
@@ -212,10 +213,11 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
     entries.forEach((entry, index) => settle(entry, values[index]));
   }
 
-  private failAll(error: unknown): void {
+  /** @param error - That of the bulk call by default. */
+  private failAll(error?: Error): void {
     for (const future of this.keys.entries().flatMap(({ futures }) => [...futures])) {
-      if (this.bulk.isCancelled()) future.abort(error);
-      else future.reject(error);
+      if (error) future.reject(error);
+      else future.rejectLike(this.bulk);
     }
   }
 }

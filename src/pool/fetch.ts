@@ -4,7 +4,7 @@ import type { Future } from '../future/future.js';
 import { isSecretName } from '../http/auth/secrets.js';
 import type { ThrottledHttpHandler } from '../http/handler.js';
 import type { RequestPath } from '../http/request-path.js';
-import { isPending, isStream } from '../http/request/body.js';
+import { isPending } from '../http/request/body.js';
 import { type FetchArguments, type FetchOptions, readFetchArguments } from '../http/request/fetch-arguments.js';
 import { type HeaderRecord, without } from '../http/request/headers.js';
 import { closeUpload } from '../http/request/upload.js';
@@ -46,7 +46,7 @@ export class PoolFetch {
     const { body } = request;
     if (!isPending(body)) return this.submit(request);
     // A member's `callOptions` need the body to say which scopes the request passes.
-    return compose(this.queue.clock, async (step) => step(this.submit({ ...request, body: await body })));
+    return compose(this.queue.drains, async (step) => step(this.submit({ ...request, body: await body })));
   }
 
   private submit({ url, method, headers, body, init, call }: FetchArguments): Future<Response> {
@@ -66,10 +66,9 @@ export class PoolFetch {
         body: body as RequestInit['body'],
       });
     };
-    const future = this.queue.submit(make, toSettings({ signal, priority, maxWait, failFast, replace }), this.skipped);
+    const settings = toSettings({ signal, priority, maxWait, failFast, replace });
     // A member closes the upload of a call that it has had, but this one may end before that.
-    if (isStream(body)) future.catch(() => closeUpload(body));
-    return future as Future<Response>;
+    return this.queue.submit(make, settings, this.skipped, () => closeUpload(body)) as Future<Response>;
   }
 
   /** Those whose base URL is the longest that the URL is below. */

@@ -1,5 +1,7 @@
 import type { Alarm } from '../engine/agenda.js';
 import type { CallSettings } from '../engine/call-options.js';
+import type { Drains } from '../future/drains.js';
+import type { UnheardFailures } from '../future/unheard.js';
 import { Future } from '../future/future.js';
 import type { Work } from '../future/work.js';
 import type { Rank } from '../queue/lane.js';
@@ -21,6 +23,7 @@ export interface Kind {
 /** What a call asks of the pool. */
 export interface CallOwner {
   readonly clock: Clock;
+  readonly drains: Drains;
   stop(call: PoolCall, interrupt: boolean): void;
   setPriority(call: PoolCall, priority: number): boolean;
 }
@@ -55,6 +58,10 @@ export class PoolCall implements Work, Rank, HeapItem {
 
   get scheduler(): Clock {
     return this.owner.clock;
+  }
+
+  get unheard(): UnheardFailures {
+    return this.owner.drains.unheard;
   }
 
   get name(): string | undefined {

@@ -1,6 +1,7 @@
 import type { CallSettings } from '../engine/call-options.js';
 import { CancellationError, ClosedError, TimeoutError } from '../future/errors.js';
-import { Future } from '../future/future.js';
+import { Drains } from '../future/drains.js';
+import type { Future } from '../future/future.js';
 import { nameOf } from '../future/work.js';
 import { follow, unfollow } from '../support/abort-signals.js';
 import type { Clock } from '../support/clock.js';
@@ -12,29 +13,44 @@ import { Router, type RouterListener } from './router.js';
 export class PoolQueue implements CallOwner, RouterListener {
   readonly router: Router;
   readonly clock: Clock;
+  readonly drains: Drains;
   private isClosed = false;
   private lastPlace = 0;
-  private readonly calls = new Set<PoolCall>();
+  private readonly calls = new Map<PoolCall, (() => void) | undefined>();
   /** The latest call with each `replace` key. */
   private readonly replaceable = new Map<string | undefined, PoolCall>();
-  private readonly drains = new Set<Future<void>>();
 
   constructor(handlers: readonly QueueControls[], spillAfter: number) {
     this.router = new Router(handlers, spillAfter, this);
     this.clock = this.router.clock;
+    this.drains = new Drains(this.clock);
+    this.drains.watch(this);
   }
 
-  /** @param skipped - The members that cannot take it, by their indexes. */
-  submit(make: (index: number) => unknown, settings: CallSettings, skipped: readonly number[] = []): Future<unknown> {
+  get isIdle(): boolean {
+    return this.calls.size === 0;
+  }
+
+  /**
+   * @param skipped - The members that cannot take it, by their indexes.
+   * @param cleanUp - Is called when the call has ended.
+   */
+  submit(
+    make: (index: number) => unknown,
+    settings: CallSettings,
+    skipped: readonly number[] = [],
+    cleanUp?: () => void,
+  ): Future<unknown> {
     const { router } = this;
     const { signal } = settings;
     const call = new PoolCall(this, ++this.lastPlace, make, settings);
     if (this.isClosed || signal?.aborted) {
       call.future.abort(this.isClosed ? new ClosedError() : signal!.reason);
+      cleanUp?.();
       return call.future;
     }
     for (const index of skipped) call.notBefore[index] = Infinity;
-    this.calls.add(call);
+    this.calls.set(call, cleanUp);
     if (signal) follow(signal, call.future);
     this.replaceBy(call);
     if (call.future.isDone()) return call.future;
@@ -76,6 +92,7 @@ export class PoolQueue implements CallOwner, RouterListener {
 
   ended(call: PoolCall): void {
     const { signal, replace } = call.settings;
+    this.calls.get(call)?.();
     if (!this.calls.delete(call)) return;
     this.waits(call, false);
     if (signal) unfollow(signal, call.future);
@@ -83,14 +100,7 @@ export class PoolQueue implements CallOwner, RouterListener {
     if (this.calls.size > 0) return this.router.stirred();
     // So that no timer remains.
     this.router.route();
-    for (const drained of [...this.drains]) if (this.drains.delete(drained)) drained.resolve();
-  }
-
-  drain(): Future<void> {
-    const drained: Future<void> = new Future<void>({ scheduler: this.clock, stop: () => this.drains.delete(drained) });
-    if (this.calls.size === 0) drained.resolve();
-    else this.drains.add(drained);
-    return drained;
+    this.drains.check();
   }
 
   close(): void {
@@ -99,7 +109,7 @@ export class PoolQueue implements CallOwner, RouterListener {
     // First, so that no call moves to a member that is about to close.
     for (const { handler } of router.members) handler.close();
     const reason = new ClosedError();
-    for (const call of [...this.calls]) if (router.lines.lineOf(call)) call.future.abort(reason);
+    for (const call of [...this.calls.keys()]) if (router.lines.lineOf(call)) call.future.abort(reason);
     router.route();
   }
 

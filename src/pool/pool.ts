@@ -1,5 +1,6 @@
 import { type CallOptions, toSettings } from '../engine/call-options.js';
-import { Future } from '../future/future.js';
+import type { Future } from '../future/future.js';
+import { aggregateOf } from '../future/unheard.js';
 import type { FetchOptions } from '../http/request/fetch-arguments.js';
 import { closeUpload } from '../http/request/upload.js';
 import { checkDuration, checkFunction, checkKeys, invalid } from '../support/checks.js';
@@ -54,7 +55,7 @@ export interface Pool<Handler> extends Disposal {
   readonly fetch: (input: string | URL | Request, init?: FetchOptions) => Future<Response>;
   /** Where the pool stands now. */
   stats(): PoolStats;
-  /** Resolves once no call is waiting or running, whatever their outcomes. */
+  /** As a handler's `drain()`, for the pool's own calls. */
   drain(): Future<void>;
   /** Closes the members. Waiting and later calls reject with `ClosedError`, and running ones finish. Idempotent. */
   close(): void;
@@ -92,6 +93,15 @@ export function pool<Handler extends QueueControls>(
   };
   const asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 
+  const orRejected = <T>(start: () => Future<T>, cleanUp?: () => void): Future<T> => {
+    try {
+      return start();
+    } catch (error) {
+      cleanUp?.();
+      return queue.drains.rejected(error);
+    }
+  };
+
   const methods: Omit<Pool<Handler>, keyof Disposal> = {
     submit: <T>(makeCall: (member: Handler, index: number) => Future<T>, call?: CallOptions) =>
       orRejected(() => {
@@ -104,7 +114,7 @@ export function pool<Handler extends QueueControls>(
         () => closeUpload(init?.body),
       ),
     stats: () => ({ queued: lines.size, running: stays.size, members: queue.router.members.map(statsOf) }),
-    drain: () => queue.drain(),
+    drain: () => queue.drains.drain(),
     close,
     unsubscribe: close,
   };
@@ -112,18 +122,10 @@ export function pool<Handler extends QueueControls>(
     [Symbol.dispose ?? Symbol.for('Symbol.dispose')]: close,
     [asyncDispose]: async () => {
       close();
-      await Promise.all(handlers.map((handler) => (Reflect.get(handler, asyncDispose) as () => unknown).call(handler)));
+      const members = handlers.map((handler) => (Reflect.get(handler, asyncDispose) as () => unknown).call(handler));
+      const ends = await Promise.allSettled([queue.drains.drain(), ...members]);
+      const failures = ends.flatMap((end) => (end.status === 'rejected' ? (end.reason as AggregateError) : []));
+      if (failures[0]) throw failures[1] ? aggregateOf(failures.flatMap(({ errors }) => errors)) : failures[0];
     },
   });
-}
-
-function orRejected<T>(start: () => Future<T>, cleanUp?: () => void): Future<T> {
-  try {
-    return start();
-  } catch (error) {
-    cleanUp?.();
-    const future = new Future<T>(undefined);
-    future.reject(error);
-    return future;
-  }
 }

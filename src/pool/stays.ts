@@ -118,8 +118,7 @@ export class Stays {
       return this.leave(visit, mishap);
     }
     if ('value' in outcome) call.future.resolve(outcome.value);
-    else if (future.isCancelled()) call.future.abort(outcome.error);
-    else call.future.reject(outcome.error);
+    else call.future.rejectLike(future);
     this.pool.ended(call);
   }
 

@@ -17,7 +17,6 @@ import type { RiotEndpoint, Route } from './endpoint.js';
 import { ENDPOINTS, type OperationId } from './generated/endpoints.js';
 import type { RiotCallOptions, RiotOptions } from './options.js';
 import { resolveRoute, tidyMatchId } from './routing.js';
-import { Sequences } from './sequences.js';
 import { Shard, type ShardLike } from './shard.js';
 import { riotSignals } from './signals.js';
 
@@ -52,7 +51,6 @@ export class RiotClient {
   readonly shard: Shard;
   readonly path: RequestPath;
   readonly dataDragon: DataDragonClient;
-  readonly sequences: Sequences;
   readonly #isThrottled: boolean;
   readonly #baseUrl: string;
   readonly #bases = new Map<Route, Base>();
@@ -69,8 +67,7 @@ export class RiotClient {
     const http = { ...options, baseUrl: this.#baseOf('americas').href, auth, signals: [riotSignals] };
     this.#isThrottled = limits !== undefined;
     this.path = new RequestPath(http, limits ?? [], this.#isThrottled ? 'quotas' : 'nothing');
-    this.dataDragon = new DataDragonClient(options, this.#isThrottled);
-    this.sequences = new Sequences([this.path.engine, this.dataDragon.engine]);
+    this.dataDragon = new DataDragonClient(options, this.#isThrottled, this.path.engine.drains);
   }
 
   /** @param call - Makes the call's description. If it throws, that is the call's error. */

@@ -1,3 +1,4 @@
+import type { Drains } from '../future/drains.js';
 import { type Future, fulfilledFuture } from '../future/future.js';
 import { share } from '../http/cache/share.js';
 import { HttpError } from '../http/errors.js';
@@ -32,7 +33,7 @@ export class DataDragonClient {
   readonly #loading = new Map<string, Future<unknown>>();
 
   /** @param heedsRefusals - Whether a 429 is waited out. */
-  constructor(options: RiotOptions, heedsRefusals: boolean) {
+  constructor(options: RiotOptions, heedsRefusals: boolean, drains: Drains) {
     const { dataDragonUrl = 'https://ddragon.leagueoflegends.com', fetch, timeout, scheduler, maxBodyBytes } = options;
     const baseUrl = toBase(dataDragonUrl, 'dataDragonUrl').href;
     const retry = heedsRefusals && options.retry;
@@ -40,6 +41,7 @@ export class DataDragonClient {
       { baseUrl, fetch, timeout, retry, scheduler, maxBodyBytes },
       [],
       heedsRefusals ? 'everything' : 'nothing',
+      drains,
     );
     this.engine = this.#path.engine;
   }
@@ -61,7 +63,7 @@ export class DataDragonClient {
     }
     const copy = (whole: unknown): T => JSON.parse(JSON.stringify(select(whole as File))) as T;
     const left = (): unknown => this.#loading.get(key)?.isDone() && this.#loading.delete(key);
-    return share(file, copy, { signal: signal ?? undefined, priority: 0 }, engine.clock, left);
+    return share(file, copy, { signal: signal ?? undefined, priority: 0 }, engine.drains, left);
   }
 
   #kept(path: string): Future<unknown> | undefined {

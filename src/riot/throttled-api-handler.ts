@@ -1,5 +1,4 @@
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- the constructor installs the methods */
-import type { Future } from '../future/future.js';
 import { CLIENT_OPTIONS } from '../http/options.js';
 import { Limit } from '../limit/limit.js';
 import { TimeUnit } from '../support/time-unit.js';
@@ -48,11 +47,6 @@ export class ThrottledApiHandler extends Controls {
   static developmentDefault(shard: ShardLike, token: string, options?: RiotOptions): ThrottledApiHandler {
     const limits = [new Limit(20, 1, TimeUnit.SECONDS), new Limit(100, 2, TimeUnit.MINUTES)];
     return new ThrottledApiHandler(shard, token, options, ...limits);
-  }
-
-  /** Resolves once no call is waiting or running, those that take several requests and those for static data too. */
-  override drain(): Future<void> {
-    return clientField.of(this).sequences.drain();
   }
 
   /** Waiting and later calls reject with `ClosedError`, running ones finish, and no timer remains. Idempotent. */

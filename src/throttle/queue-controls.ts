@@ -11,7 +11,7 @@ export const engineField = /* @__PURE__ */ hiddenField<BasicEngine>();
 export interface Disposal {
   /** The same as `close()`, for `using`. */
   [Symbol.dispose](): void;
-  /** Closes, then waits for running calls, for `await using`. */
+  /** Closes, then does as `drain()`, for `await using`. So it rejects if it has dropped calls that nobody awaits. */
   [Symbol.asyncDispose](): Promise<void>;
 }
 
@@ -31,8 +31,7 @@ export abstract class QueueControls {
     };
     methods[Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')] ??= async function (this: QueueControls) {
       this.close();
-      await this.drain();
-      await engineField.of(this).flush();
+      await this.drain().finally(() => engineField.of(this).flush());
     };
   }
 
@@ -75,9 +74,12 @@ export abstract class QueueControls {
     return engineField.of(this).clear();
   }
 
-  /** Resolves once no call is waiting or running, whatever their outcomes. */
+  /**
+   * Waits until no call is waiting or running. If calls have failed, or were dropped by `close()`, and nobody has awaited them or
+   * subscribed, it rejects with an `AggregateError` whose `errors` holds the first hundred. Each is reported once.
+   */
   drain(): Future<void> {
-    return engineField.of(this).drain();
+    return engineField.of(this).drains.drain();
   }
 
   /** Waiting and later calls reject with `ClosedError`, running ones finish, and no timer remains. Idempotent. */

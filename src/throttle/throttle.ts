@@ -42,7 +42,7 @@ export class Throttle extends Controls {
     const [options, limits] = splitArguments(args, THROTTLE_OPTIONS);
     const { retry = false } = options;
     const policy = retry === false ? undefined : toRetryPolicy(retry);
-    super(createFullEngine(options, limits, policy && ((engine) => new Retrier(engine, policy))));
+    super(createFullEngine(options, limits, { feature: policy && ((engine) => new Retrier(engine, policy)) }));
     retryField.set(this, policy);
     // So that `stats()` lists the limits before the first call.
     engineField.of(this).scope('all');

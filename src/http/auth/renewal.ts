@@ -41,7 +41,7 @@ export class Renewal {
     const { engine } = this;
     const watching = (this.watching = new Subscription());
     watching.add(engine.setAlarm(this.startedAt + this.timeout, () => this.timeOut()));
-    watching.add(engine.drain().subscribe(() => watching.unsubscribe()));
+    watching.add(engine.drains.onIdle(() => watching.unsubscribe()));
   }
 
   /** Ends it if its deadline has passed with nobody waiting, and returns whether it did. */

@@ -95,11 +95,8 @@ export class Cache {
       leader !== request && this.personal.has(value)
         ? this.askAlone(request, context, next)
         : this.finish(request, key, value);
-    const recover = (error: unknown): unknown => {
-      if (!failure()) throw error;
-      return finish(failure()!);
-    };
-    return share(landing, finish, settings, engine.clock, () => this.land(request, key), recover);
+    const recover = (): (() => unknown) | undefined => failure() && (() => finish(failure()!));
+    return share(landing, finish, settings, engine.drains, () => this.land(request, key), recover);
   }
 
   /**
@@ -152,7 +149,7 @@ export class Cache {
 
   /** In the caller's own async context, from which a transport may take the user's credentials. */
   private askAlone(request: HttpRequest, context: AsyncContext | undefined, next: Next): Future<unknown> {
-    return compose(this.engine.clock, (step) => {
+    return compose(this.engine.drains, (step) => {
       if (!context) return step(next(request));
       return new Promise((resolve, reject) =>
         context.runInAsyncScope(() => void new Promise((ask) => ask(step(next(request)))).then(resolve, reject)),

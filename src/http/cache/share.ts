@@ -1,5 +1,6 @@
-import { type SchedulerLike, Subscription } from 'rxjs';
+import { Subscription } from 'rxjs';
 import type { CallSettings } from '../../engine/index.js';
+import type { Drains } from '../../future/drains.js';
 import { Future } from '../../future/future.js';
 import { setSharedPriority } from '../../future/shared-priority.js';
 import { isThenable } from '../../support/thenable.js';
@@ -12,24 +13,26 @@ const callers = new WeakMap<Future<unknown>, number>();
  *
  * @param finish - Makes this caller's result from the shared one.
  * @param left - Called once this caller no longer waits for `shared`.
- * @param recover - Makes this caller's result, or throws its error, when `shared` has failed.
+ * @param recover - When `shared` has failed, gives what makes this caller's own result or error, if anything does.
  */
 export function share<Shared, T>(
   shared: Future<Shared>,
   finish: (value: Shared) => unknown,
   { signal, priority: usual }: Pick<CallSettings, 'signal' | 'priority'>,
-  scheduler: SchedulerLike,
+  drains: Drains,
   left: () => void,
-  recover?: (error: unknown) => unknown,
+  recover?: () => (() => unknown) | undefined,
 ): Future<T> {
   const count = (change: number): number => callers.set(shared, (callers.get(shared) ?? 0) + change).get(shared)!;
   const subscription = new Subscription();
+  let releaseDrains: (() => void) | undefined;
   const stop = (interrupt: boolean): void => {
     if (count(-1) === 0) shared.abort(own.reason, interrupt);
     subscription.unsubscribe();
+    releaseDrains?.();
   };
   const setPriority = (priority: number): boolean => setSharedPriority(shared, own, priority, count(0), usual);
-  const own: Future<T> = new Future<T>({ scheduler, stop, setPriority });
+  const own: Future<T> = new Future<T>({ scheduler: drains.scheduler, unheard: drains.unheard, stop, setPriority });
   const resolve = (value: unknown): void => {
     subscription.unsubscribe();
     own.resolve(value as T);
@@ -38,27 +41,28 @@ export function share<Shared, T>(
     subscription.unsubscribe();
     own.reject(error);
   };
+  const rejectLike = (other: Future<unknown>): void => {
+    if (!other.isCancelled()) subscription.unsubscribe();
+    own.rejectLike(other);
+  };
   // At once where that is possible, so that a caller has its result by the time that `drain()` resolves.
   const settle = (make: () => unknown): void => {
     try {
       const result = make();
       if (result instanceof Future)
-        subscription.add(
-          result.subscribe({
-            next: resolve,
-            error: (reason) => (result.isCancelled() ? own.abort(reason) : reject(reason)),
-          }),
-        );
-      else if (isThenable(result)) result.then(resolve, reject);
-      else resolve(result);
+        subscription.add(result.subscribe({ next: resolve, error: () => rejectLike(result) }));
+      else if (isThenable(result)) {
+        const release = (releaseDrains = drains.hold());
+        void result.then(resolve, reject).then(release);
+      } else resolve(result);
     } catch (error) {
       reject(error);
     }
   };
-  const error = (reason: unknown): void => {
-    if (shared.isCancelled()) own.abort(reason);
-    else if (recover) settle(() => recover(reason));
-    else reject(reason);
+  const error = (): void => {
+    const recovery = shared.isCancelled() ? undefined : recover?.();
+    if (recovery) settle(recovery);
+    else rejectLike(shared);
   };
 
   count(1);

@@ -1,5 +1,6 @@
 import { forLaterRequests } from '../../engine/index.js';
 import { ClosedError } from '../../future/errors.js';
+import { compose } from '../../future/compose.js';
 import type { Future } from '../../future/future.js';
 import { HttpError } from '../../http/errors.js';
 import { invalid, quote } from '../../support/checks.js';
@@ -18,7 +19,8 @@ const SOLO_QUEUE = 'RANKED_SOLO_5x5';
 const LONGEST_NAME = 16;
 
 export function shortMethods(client: RiotClient): ShortMethods<'future'> {
-  const { path, sequences } = client;
+  const { path } = client;
+  const { drains } = path.engine;
 
   /** An operation with one parameter, which rejects on 404. */
   const lookUp =
@@ -46,7 +48,7 @@ export function shortMethods(client: RiotClient): ShortMethods<'future'> {
           invalid('Each player', 'a string, with options only after an array', players[stranger]),
         );
       }
-      return sequences.run(async (step) => {
+      return compose(drains, async (step) => {
         if (players.length === 0 && path.engine.isClosed) throw new ClosedError();
         const results: Future<T>[] = [];
         for (const player of players as string[]) {
@@ -63,7 +65,7 @@ export function shortMethods(client: RiotClient): ShortMethods<'future'> {
   const summonerOf = lookUp<Riot.SummonerV4.SummonerDTO>('summoner-v4.getByPUUID', 'summoner with the PUUID');
   const getSummoner = (player: string, options?: Options): Future<Riot.SummonerV4.SummonerDTO> => {
     if (isPuuid(player)) return summonerOf(player, options);
-    return sequences.run(async (step) => {
+    return compose(drains, async (step) => {
       // The summoner's route is a platform, which has no accounts but does name their shard.
       const { route, shard } = options ?? {};
       const home = (typeof route === 'string' && findShard(route)) || shard;
@@ -96,7 +98,7 @@ export function shortMethods(client: RiotClient): ShortMethods<'future'> {
     getMatchHistory,
     getMatch,
     getRecentGames: (puuid, options = {}) =>
-      sequences.run(async (step) => {
+      compose(drains, async (step) => {
         const { start, count = 10, queue, type, startTime, endTime, ...call } = forLaterRequests(options);
         const ids = await step(getMatchHistory(puuid, { ...options, count } as Options));
         let lastForbidden = -1;

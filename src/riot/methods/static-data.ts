@@ -1,3 +1,4 @@
+import { compose } from '../../future/compose.js';
 import type { Future } from '../../future/future.js';
 import { PathTemplate } from '../../http/endpoints/path-template.js';
 import { checkKeys, quote } from '../../support/checks.js';
@@ -16,16 +17,17 @@ type Read = <File, T>(name: string, select: (file: File) => T, ...values: string
 const whole = <T>(file: T): T => file;
 const entries = <T>(file: DataDragon.DataFile<T>): T[] => Object.values(dataOf(file));
 
-export function staticMethods({ dataDragon, sequences, shard }: RiotClient): StaticMethods<'future'> {
+export function staticMethods({ dataDragon, shard }: RiotClient): StaticMethods<'future'> {
+  const { drains } = dataDragon.engine;
   /** A file that belongs to no version. */
   const general = <T>(path: () => string, options: StaticOptions = {}, known: string[] = []): Future<T> =>
-    sequences.run(async (step) => {
+    compose(drains, async (step) => {
       checkKeys("the call's options", options, ['signal', 'timeout', ...known]);
       return step(dataDragon.read({ ...options, path: path(), select: whole<T> }));
     });
 
   const inVersion = <T>(options: StaticOptions = {}, work: (read: Read) => PromiseLike<T>): Future<T> =>
-    sequences.run(async (step) => {
+    compose(drains, async (step) => {
       checkKeys("the call's options", options, ['signal', 'timeout', 'version', 'locale']);
       const { version: given, locale = 'en_US', ...call } = options;
       const version = given ?? (await step(dataDragon.read({ ...call, path: VERSIONS, select: newest })));
