@@ -211,6 +211,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     this.end();
     const isNews = !future.isDone();
     if (isNews) core.hooks.settling('failed');
+    this.job?.failing?.(error);
     future.reject(error, isAskedFor);
     if (interrupt) run?.abort(error);
     if (isNews) core.hooks.settled(this, 'failed', 0);

@@ -166,6 +166,8 @@ export interface Job {
   readonly record?: JobRecord;
   /** Sees the value of an attempt before the call does, and may call `run.retry` instead. */
   succeeded?(value: unknown, run: Run): void;
+  /** Sees the error with which the call is about to reject. */
+  failing?(error: unknown): void;
   /** The call is over, whatever its outcome. */
   ended?(): void;
 }

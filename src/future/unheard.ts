@@ -1,3 +1,4 @@
+import { markActed } from '../support/acted.js';
 import { causesOf } from '../support/causes.js';
 
 /** How many errors an `AggregateError` holds. */
@@ -88,7 +89,13 @@ export function aggregateOf(errors: readonly unknown[], count = errors.length): 
   const first = causesOf(errors[0])[0]?.message ?? errors[0];
   const what =
     count === 1 ? 'A call has failed, and nobody awaited it' : `${count} calls have failed, and nobody awaited them`;
-  return new AggregateError(errors.slice(0, MOST_ERRORS), typeof first === 'string' ? `${what}: ${first}` : what);
+  const error = new AggregateError(
+    errors.slice(0, MOST_ERRORS),
+    typeof first === 'string' ? `${what}: ${first}` : what,
+  );
+  // Other calls may have succeeded, so a task that lets this through must not go again for a refusal among these.
+  markActed(error);
+  return error;
 }
 
 /** Until a stack is first read, V8 keeps the objects of its frames, through which an error would keep its Future alive. */

@@ -12,8 +12,8 @@ export class History extends RetryState {
   /** As in `JobRecord`. */
   isRepeatable = false;
   failure: (() => unknown) | undefined;
-  /** Whether the platform has followed a redirect, whose first request may have been applied. */
-  wasRedirected = false;
+  /** Whether a write may have been applied although the call went on: it was redirected, or `mayBeInProgress`. */
+  mayHaveActed = false;
 }
 
 /** Hears of a response before its body is read. */

@@ -3,7 +3,7 @@ import { ClosedError, TimeoutError } from '../future/errors.js';
 import { judgeLoginFailure } from '../http/auth/login-failure.js';
 import { AuthError, CircuitOpenError, RateLimitError } from '../http/errors.js';
 import { isTransientStatus } from '../http/retry/transient.js';
-import { readThrown } from '../signals/thrown.js';
+import { type Thrown, readThrown } from '../signals/thrown.js';
 import { waitOf } from '../signals/verdict.js';
 import type { Trouble } from './health.js';
 
@@ -39,8 +39,14 @@ export function diagnoseUnsent(error: unknown, epochNow: number): Diagnosis {
 
 /** @param isRepeatable - Whether the member's own rules would have it go again. */
 export function diagnose(error: unknown, isRepeatable: boolean, epochNow: number): Diagnosis {
-  if (error instanceof AuthError) return diagnoseUnsent(error, epochNow);
-  const { status, verdict, isOutOfCredit } = readThrown(error, epochNow);
+  const thrown = readThrown(error, epochNow);
+  const diagnosis =
+    error instanceof AuthError ? diagnoseUnsent(error, epochNow) : diagnoseSent(error, thrown, isRepeatable, epochNow);
+  return thrown.hasActed ? { ...diagnosis, didNothing: false } : diagnosis;
+}
+
+function diagnoseSent(error: unknown, thrown: Thrown, isRepeatable: boolean, epochNow: number): Diagnosis {
+  const { status, verdict, isOutOfCredit } = thrown;
   if (isOutOfCredit) return { fault: 'exhausted', didNothing: true };
   if (verdict.isExhausted) return { fault: 'unfit', didNothing: true };
   if (verdict.refused || error instanceof RateLimitError)

@@ -1,4 +1,5 @@
-import { causesOf } from '../support/causes.js';
+import { isMarkedActed } from '../support/acted.js';
+import { ownCausesOf } from '../support/causes.js';
 import { isObject } from '../support/checks.js';
 
 /** The name was not resolved, or no connection was made. */
@@ -6,10 +7,10 @@ const UNSENT_CODE = /^(?:ECONNREFUSED|EAI_AGAIN|ENOTFOUND|UND_ERR_CONNECT_TIMEOU
 
 /** Whether the request cannot have reached the server, so that it is safe to repeat whatever it does. */
 export function neverLeft(error: unknown): boolean {
-  return causesOf(error).some(
-    (cause) =>
-      isUnsent(cause) || (Array.isArray(cause.errors) && cause.errors.length > 0 && cause.errors.every(isUnsent)),
-  );
+  const causes = ownCausesOf(error);
+  const areAllUnsent = (errors: unknown): boolean =>
+    Array.isArray(errors) && errors.length > 0 && errors.every(isUnsent);
+  return !causes.some(isMarkedActed) && causes.some((cause) => isUnsent(cause) || areAllUnsent(cause.errors));
 }
 
 function isUnsent(error: unknown): boolean {
@@ -18,7 +19,7 @@ function isUnsent(error: unknown): boolean {
 
 /** Whether the error, or one that it wraps, says that no answer came in time. */
 export function isTimeout(error: unknown): boolean {
-  return causesOf(error).some(({ name, code, constructor }) =>
+  return ownCausesOf(error).some(({ name, code, constructor }) =>
     /time_?d?out/i.test(`${name} ${code} ${constructor?.name}`),
   );
 }

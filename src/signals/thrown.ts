@@ -1,3 +1,5 @@
+import { isMarkedActed } from '../support/acted.js';
+import { wrapsEarlierAttempt } from '../support/causes.js';
 import { isObject } from '../support/checks.js';
 import { readBody } from './body.js';
 import { parseWait } from './duration.js';
@@ -27,6 +29,8 @@ export interface Thrown {
   readonly verdict: Verdict;
   /** Whether the account has no credit left. A request that is too large for a limit is exhausted too, but only itself. */
   readonly isOutOfCredit: boolean;
+  /** Whether a handler has said that an earlier request of the call may have been applied. */
+  readonly hasActed: boolean;
 }
 
 interface Found {
@@ -34,10 +38,11 @@ interface Found {
   readonly headers: Map<string, string>;
   readonly body: object[];
   readonly holdsResult: boolean;
+  readonly hasActed: boolean;
 }
 
 export function readThrown(error: unknown, epochNow: number): Thrown {
-  const { status, headers, body, holdsResult } = answerIn(error);
+  const { status, headers, body, holdsResult, hasActed } = answerIn(error);
   const now = dateOf(headers) ?? epochNow;
   const fields = readFields(headers);
   // Without a status, only a code or a message can show a refusal, as with a 400.
@@ -46,13 +51,16 @@ export function readThrown(error: unknown, epochNow: number): Thrown {
   // With no failing status, the error may be an SDK's view of a 200, which shows that nothing was done only if it is bare.
   const mayHaveActed = verdict.refused && status === undefined && holdsResult;
   const isOutOfCredit = status === 402 || (verdict.isExhausted === true && readBody(body, now).complaint === 'credit');
-  return { status, isOutOfCredit, verdict: mayHaveActed ? { ...verdict, mayHaveActed } : verdict };
+  if (mayHaveActed || hasActed) verdict.mayHaveActed = true;
+  // The server has asked for its last request again, and knows nothing of those before.
+  if (hasActed && verdict.shouldRetry) delete verdict.shouldRetry;
+  return { status, isOutOfCredit, hasActed, verdict };
 }
 
 /** Finds them by the names of their keys, in the error and in all that it wraps. The outermost counts. */
 function answerIn(error: unknown): Found {
   let status: number | undefined;
-  let holdsResult = false;
+  let [holdsResult, hasActed] = [false, false];
   const headers = new Map<string, string>();
   const body: Record<string, unknown>[] = [];
   // A Set's iterator also visits what is added on the way.
@@ -60,19 +68,24 @@ function answerIn(error: unknown): Found {
   for (const object of objects) {
     const part: Record<string, unknown> = {};
     body.push(part);
+    hasActed ||= isMarkedActed(object);
     for (const [key, value] of entriesOf(object)) {
       if (STATUS_KEY.test(key) && /^[45]\d\d$/.test(isObject(value) ? '' : String(value))) status ??= Number(value);
+      hasActed ||= isMarkedActed(value);
       if (HEADERS_KEY.test(key)) addHeaders(headers, value);
       // An error's own name is a code, where the name in a body is a resource's.
       else if (!isObject(value)) part[key === 'name' && 'stack' in object ? 'errorName' : key] = parsedIfJson(value);
       else if (BODY_KEY.test(key) || RESULT_KEY.test(key)) part[key] = value;
       holdsResult ||= RESULT_KEY.test(key) && isResult(part[key], object);
       // Of a list of attempts, the last is the one that counts.
-      const inner = INNER_KEY.test(key) && (Array.isArray(value) ? (value.at(-1) as unknown) : value);
+      const inner =
+        INNER_KEY.test(key) &&
+        !(key === 'cause' && wrapsEarlierAttempt(object)) &&
+        (Array.isArray(value) ? (value.at(-1) as unknown) : value);
       if (isObject(inner) && objects.size < MOST_OBJECTS) objects.add(inner);
     }
   }
-  return { status, headers, body, holdsResult };
+  return { status, headers, body, holdsResult, hasActed };
 }
 
 function isResult(value: unknown, owner: Record<string, unknown>): boolean {

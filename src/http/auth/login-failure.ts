@@ -1,5 +1,5 @@
 import { isObject } from '../../support/checks.js';
-import { causesOf } from '../../support/causes.js';
+import { ownCausesOf } from '../../support/causes.js';
 import { readThrown } from '../../signals/thrown.js';
 import { waitOf } from '../../signals/verdict.js';
 import { isTransient, isTransientStatus } from '../retry/transient.js';
@@ -31,7 +31,7 @@ export function judgeLoginFailure(
 }
 
 function isNetworkError(error: object): boolean {
-  const isKnown = causesOf(error).some(
+  const isKnown = ownCausesOf(error).some(
     ({ code, message }) => NETWORK_CODE.test(String(code)) || NETWORK_MESSAGE.test(String(message)),
   );
   return isKnown && isTransient(error);

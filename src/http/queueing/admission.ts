@@ -1,6 +1,6 @@
 import type { Future } from '../../future/future.js';
 import type { Credentials } from '../auth/credentials.js';
-import { isIdempotent } from '../retry/methods.js';
+import { markActed } from '../../support/acted.js';
 import type { Breaker } from '../retry/breaker.js';
 import { cappedBy } from '../../limit/cost.js';
 import type { Engine, Job, JobRecord, Placement, Run, Scope, Submission } from '../../engine/index.js';
@@ -90,15 +90,12 @@ class RequestJob implements Job {
   /** A batch's request without its keys, once it has been given some. */
   private blank: HttpRequest | undefined;
   call: Submission | undefined;
-  /** Of the first request. */
-  private readonly isIdempotent: boolean;
   private readonly upload: HttpRequest['body'];
 
   constructor(
     private readonly admission: Admission,
     public request: HttpRequest,
   ) {
-    this.isIdempotent = request.idempotent ?? isIdempotent(request.method);
     this.upload = request.isReplayable ? undefined : request.body;
   }
 
@@ -111,10 +108,9 @@ class RequestJob implements Job {
   }
 
   get record(): JobRecord {
-    const { request, history } = this;
+    const { history } = this;
     // An idempotency key means nothing to another account or region.
-    const mayHaveActed = request.redirects.length > 0 || history.wasRedirected || history.mayBeInProgress;
-    const isBound = this.upload !== undefined || (mayHaveActed && !this.isIdempotent);
+    const isBound = this.upload !== undefined || history.mayHaveActed;
     return { isBound, isRepeatable: history.isRepeatable, failure: history.failure };
   }
 
@@ -149,6 +145,10 @@ class RequestJob implements Job {
     if (request.redirects.length === 0) return run.retry(delayMs);
     const { scopes, settings } = this.admission.placeOf(blank);
     run.continueIn({ scopes, settings: { ...settings, amounts: this.call!.settings.amounts } }, delayMs);
+  }
+
+  failing(error: unknown): void {
+    if (this.history.mayHaveActed) markActed(error);
   }
 
   ended(): void {

@@ -2,7 +2,8 @@ import { askWhen } from '../../engine/index.js';
 import type { Miss } from '../../learning/retry.js';
 import { queueRetry } from '../../learning/queue-retry.js';
 import { waitOf } from '../../signals/verdict.js';
-import { type Attempt, hasFailed, untilAborted } from '../attempt.js';
+import { markActed } from '../../support/acted.js';
+import { type Attempt, type AttemptResult, hasFailed, untilAborted } from '../attempt.js';
 import type { HttpRequest, Reply } from '../messages.js';
 import type { Judgement } from '../queueing/learn.js';
 import type { RequestBuilder } from '../request/builder.js';
@@ -10,7 +11,7 @@ import { discard } from '../response/body.js';
 import { deliver, untilDelivered } from '../response/deliver.js';
 import { errorOf } from '../response/failure.js';
 import { nextHop, waitBeforeHop } from '../transport/redirects.js';
-import { hasIdempotencyKey, isSafe, isSafeToRepeat } from './methods.js';
+import { hasIdempotencyKey, isIdempotent, isSafe, isSafeToRepeat } from './methods.js';
 import { isTransientStatus, mayPass } from './transient.js';
 
 /** All that is known when an attempt is over. */
@@ -27,11 +28,9 @@ export function finishOrRetry(attempt: Attempt, conclusion: Conclusion, builder:
   const { request, run, history } = attempt;
   const { result } = conclusion;
   [history.failure, history.isRepeatable] = [undefined, false];
-  history.wasRedirected ||= result.reply?.wasRedirected ?? false;
+  noteEffect(attempt, result);
   if (hasFailed(result)) {
-    const isUnsent = result.kind === 'unanswered' && result.isUnsent;
-    history.mayBeInProgress ||= hasIdempotencyKey(request) && !isUnsent;
-    const isRetryable = mayPass(result) && (isSafeToRepeat(request) || isUnsent);
+    const isRetryable = mayPass(result) && (isSafeToRepeat(request) || isUnsent(result));
     if (retry(attempt, conclusion, isRetryable, () => result.error)) return undefined;
     throw result.error;
   }
@@ -46,12 +45,26 @@ export function finishOrRetry(attempt: Attempt, conclusion: Conclusion, builder:
     return attempt.continueAs(nextHop(reply, reply.location, builder, waitMs), waitMs);
   }
   const isFailure = reply.status >= 400 || (reply.refusal !== undefined && !request.bulk?.isPartial(reply));
-  history.mayBeInProgress ||= hasIdempotencyKey(request) && isTransientStatus(reply.status);
   if (isFailure && retry(attempt, conclusion, isRetryable(reply), () => errorOf(reply))) return discard(reply.response);
+  if (isFailure && history.mayHaveActed) markActed(reply.response?.headers);
   if (request.holdsBody) return untilDelivered(attempt, deliver(attempt, reply));
   const value = request.finish(reply);
   // A schema may take its time, and is part of the attempt.
   return value instanceof Promise ? untilAborted(run, value) : value;
+}
+
+/** Remembers what the attempt may have done on the server. */
+function noteEffect({ request, history }: Attempt, result: AttemptResult): void {
+  const { reply } = result;
+  const isUnclear = hasFailed(result) ? !isUnsent(result) : isTransientStatus(result.reply.status);
+  history.mayBeInProgress ||= isUnclear && hasIdempotencyKey(request);
+  const isRedirected = reply !== undefined && (reply.wasRedirected || reply.location !== undefined);
+  if (isRedirected || history.mayBeInProgress)
+    history.mayHaveActed ||= !(request.idempotent ?? isIdempotent(request.method));
+}
+
+function isUnsent(result: AttemptResult): boolean {
+  return result.kind === 'unanswered' && result.isUnsent;
 }
 
 /** Behind a redirect that the platform hid, a refusal concerns the last hop, and the first may have been applied. */

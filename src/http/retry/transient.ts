@@ -1,5 +1,5 @@
 import { CancellationError } from '../../future/errors.js';
-import { causesOf } from '../../support/causes.js';
+import { ownCausesOf } from '../../support/causes.js';
 import type { FailedResult } from '../attempt.js';
 import { AuthError, CircuitOpenError, HttpError } from '../errors.js';
 
@@ -25,7 +25,7 @@ export function mayPass({ kind, error }: FailedResult): boolean {
  */
 export function isTransient(error: unknown): boolean {
   if ([HttpError, AuthError, CircuitOpenError, CancellationError].some((type) => error instanceof type)) return false;
-  return !causesOf(error).some(
+  return !ownCausesOf(error).some(
     ({ code, message }) => LASTING_CODE.test(String(code)) || LASTING_MESSAGE.test(String(message)),
   );
 }

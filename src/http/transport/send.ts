@@ -34,7 +34,7 @@ export async function send(attempt: Attempt, transport: Sender): Promise<Attempt
   const error = redactorOf(attempt).error(sent.error);
   return sent.kind === 'invalid'
     ? { kind: 'invalid', error }
-    : { kind: 'unanswered', error, isUnsent: wasNotSent(attempt, error) };
+    : { kind: 'unanswered', error, isUnsent: wasNotSent(attempt, sent.error) };
 }
 
 async function transmit(attempt: Attempt, transport: Sender, signal: AbortSignal): Promise<Transmission> {
