@@ -1,6 +1,7 @@
 import { defer, firstValueFrom, map } from 'rxjs';
 import { Limit, ThrottledHttpHandler, pipeline } from '../../src';
 import { compose } from '../../src/future/compose';
+import { Drains } from '../../src/future/drains';
 import { VirtualClock, simulateApi } from '../../src/testing';
 import { all, endless, job, upTo } from './support';
 
@@ -16,7 +17,7 @@ const STYLES = {
   then: (t) => (value) => t.call(value).then((result) => result),
   pipe: (t) => (value) => t.call(value).pipe(map((result) => result)),
   defer: (t) => (value) => defer(() => t.call(value)),
-  composed: (t) => (value) => compose(t.clock, async (step) => await step(t.call(value))),
+  composed: (t) => (value) => compose(new Drains(t.clock), async (step) => await step(t.call(value))),
   generator: (t) =>
     function* (value) {
       yield t.call(value);

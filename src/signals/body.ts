@@ -2,7 +2,7 @@ import { isObject } from '../support/checks.js';
 import { type Complaint, complaintIn, hasRateCode } from './complaint.js';
 import { parseWait, unitLength } from './duration.js';
 import { type Entry, entriesIn } from './entries.js';
-import { showsPartialWork } from './partial-work.js';
+import { showsMixedOutcome, showsPartialWork } from './partial-work.js';
 import { scopeNamed } from './scope.js';
 import { readSentence } from './sentence.js';
 import type { Signals } from './types.js';
@@ -69,6 +69,7 @@ export interface BodySignals extends Pick<Signals, 'scope'> {
   /** Whether it is a code that says that a rate was exceeded. */
   hasRateCode: boolean;
   showsPartialWork: boolean;
+  showsMixedOutcome: boolean;
 }
 
 export function readBody(body: unknown, now: number): BodySignals {
@@ -89,6 +90,7 @@ export function readBody(body: unknown, now: number): BodySignals {
     complaint: complaintIn(codes, [...sentences, ...texts.filter((text) => /^throttled$/i.test(text))]),
     hasRateCode: hasRateCode(codes),
     showsPartialWork: showsPartialWork(entries),
+    showsMixedOutcome: showsMixedOutcome(entries),
     scope: first(entries, scopeUnder),
   };
 }

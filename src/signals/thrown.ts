@@ -36,7 +36,8 @@ export interface Thrown {
 interface Found {
   readonly status: number | undefined;
   readonly headers: Map<string, string>;
-  readonly body: object[];
+  /** The fields of the error and of each that it wraps. */
+  readonly body: object;
   readonly holdsResult: boolean;
   readonly hasActed: boolean;
 }
@@ -85,7 +86,7 @@ function answerIn(error: unknown): Found {
       if (isObject(inner) && objects.size < MOST_OBJECTS) objects.add(inner);
     }
   }
-  return { status, headers, body, holdsResult, hasActed };
+  return { status, headers, body: { ...body }, holdsResult, hasActed };
 }
 
 function isResult(value: unknown, owner: Record<string, unknown>): boolean {

@@ -81,7 +81,7 @@ export function judge(
 
   // A proxy may answer 503 for a request that the server behind has carried out.
   const mayBeProxy = status === 503 && !body.hasRateCode && !shouldRetry;
-  const isPartial = body.showsPartialWork && status !== 429 && !said.refused;
+  const isPartial = !said.refused && (body.showsMixedOutcome || (body.showsPartialWork && status !== 429));
   const waits = waitsOf(clues, readRetryAfter(fields, now), spentMs);
   const isWorkedOut = (waits.retryAfterMs ?? 0) % 1000 > 0;
   return defined<Verdict>({
