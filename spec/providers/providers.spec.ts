@@ -264,3 +264,23 @@ test('airtable counts each base apart, and sits out a lockout', async () => {
   expect(times.filter((time) => time === 0)).toHaveLength(10);
   expect(await timesOf(airtable, [['/v0/app1/Tasks']], (_, index) => (index ? {} : 429))).toEqual([0, 30_010]);
 });
+
+describe.each(['openai', 'anthropic', 'gemini'])('%s', (name) => {
+  async function sendsFor(answerMs: number, options = {}, init = {}) {
+    const rig = scripted(async (_, index) => (await rig.sleep(index ? 0 : answerMs), {}), {
+      provider: providers[name],
+      ...options,
+    });
+    await rig.clock.run(rig.api.fetch('/v1/messages', { ...post({ model: 'm' }), ...init }));
+    return rig.sent.length;
+  }
+
+  test('allows an attempt ten minutes', async () => {
+    expect([await sendsFor(599_000), await sendsFor(601_000)]).toEqual([1, 2]);
+  });
+
+  test("leaves the deadline to a caller with a signal, and to the handler's own timeout", async () => {
+    expect(await sendsFor(900_000, {}, { signal: new AbortController().signal })).toBe(1);
+    expect(await sendsFor(90_000, { timeout: 60_000 })).toBe(2);
+  });
+});

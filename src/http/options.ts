@@ -73,8 +73,8 @@ export interface ClientOptions extends ThrottleOptions {
   /** The transport. By default the platform's `fetch`, looked up at each call, or else cross-fetch. */
   fetch?: Transport;
   /**
-   * Milliseconds for each attempt, up to the end of a parsed body. 60,000 by default, except that a caller of
-   * `api.fetch` who passes a signal or a `Request` sets the deadline.
+   * Milliseconds for each attempt, up to the end of a parsed body. By default 60,000, or the provider's, except that a
+   * caller of `api.fetch` who passes a signal or a `Request` sets the deadline.
    */
   timeout?: number;
   /** The most bytes of a parsed body; more rejects with `HttpError`. 32 MiB by default. */

@@ -4,7 +4,7 @@ import { HTTP_OPTIONS, type HttpOptions, type Provider } from './options.js';
 import { toHeaderRecord } from './request/headers.js';
 import { defined } from '../signals/sanitise.js';
 
-/** Lays the user's options over their provider's. `callOptions` stay apart, and are joined for each request. */
+/** Lays the user's options over their provider's. `callOptions` and `timeout` stay apart, and are joined for each request. */
 export function withProvider(own: HttpOptions): HttpOptions {
   const { provider } = own;
   if (provider === undefined) return own;
@@ -16,7 +16,7 @@ export function withProvider(own: HttpOptions): HttpOptions {
     HTTP_OPTIONS.filter((key) => key !== 'provider'),
   );
   checkOptions(provider);
-  return { ...provider, ...defined(own), ...joined(provider, own), callOptions: own.callOptions };
+  return { ...provider, ...defined(own), ...joined(provider, own), callOptions: own.callOptions, timeout: own.timeout };
 }
 
 /** The options of which both may have a part. Anything malformed is left for the usual checks to name. */

@@ -1,6 +1,6 @@
 import type { Provider } from '../http/options.js';
 import { at, numberAt } from './json.js';
-import { estimateTokens, modelOf } from './language-models.js';
+import { ANSWER_TIMEOUT_MS, estimateTokens, modelOf } from './language-models.js';
 import { RETRY_UNANSWERED, retryLikeSdk } from './sdk-retries.js';
 
 const PROMPT_KEYS = ['system', 'messages', 'tools'];
@@ -44,6 +44,7 @@ export const anthropic: Provider = {
   },
   statusOfEvent: (event) =>
     at(event, 'type') === 'error' ? STATUS_OF_ERROR.get(at(event, 'error', 'type')) : undefined,
+  timeout: ANSWER_TIMEOUT_MS,
   retry: RETRY_UNANSWERED,
   signals: [
     retryLikeSdk,

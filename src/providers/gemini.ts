@@ -2,7 +2,7 @@ import type { Provider } from '../http/options.js';
 import { periodAround } from '../limit/periods.js';
 import type { SignalSource, Signals } from '../signals/types.js';
 import { listAt, numberAt, textAt } from './json.js';
-import { LONGEST_MODEL_NAME, estimateTokens, modelOf } from './language-models.js';
+import { ANSWER_TIMEOUT_MS, LONGEST_MODEL_NAME, estimateTokens, modelOf } from './language-models.js';
 import { RETRY_UNANSWERED } from './sdk-retries.js';
 
 const PROMPT_KEYS = ['contents', 'content', 'requests', 'systemInstruction', 'system_instruction', 'tools', 'messages'];
@@ -29,6 +29,7 @@ export const gemini: Provider = {
     const code = numberAt(event, 'error', 'code') ?? 0;
     return code === 429 || RETRIED_STATUSES.includes(code) ? code : undefined;
   },
+  timeout: ANSWER_TIMEOUT_MS,
   retry: RETRY_UNANSWERED,
   signals: [({ status }) => (RETRIED_STATUSES.includes(status) ? { shouldRetry: true } : undefined), spentDay],
 };

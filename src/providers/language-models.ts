@@ -4,6 +4,8 @@ import { at, textAt } from './json.js';
 /** About what one image costs. Its size in base64 says nothing of that. */
 const TOKENS_PER_ATTACHMENT = 1000;
 export const LONGEST_MODEL_NAME = 200;
+/** A model may think for minutes before its first byte. The SDKs of OpenAI and Anthropic allow as much. */
+export const ANSWER_TIMEOUT_MS = 600_000;
 /** Keys whose values are files, whatever their form. */
 const ATTACHMENT_KEYS = ['image_url', 'input_audio', 'inlineData', 'inline_data', 'fileData'];
 /** Keys whose strings are files, or reasoning that has been sealed. */

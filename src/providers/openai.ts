@@ -1,7 +1,7 @@
 import type { Provider } from '../http/options.js';
 import type { Quota } from '../signals/types.js';
 import { at, numberAt } from './json.js';
-import { estimateTokens, modelOf } from './language-models.js';
+import { ANSWER_TIMEOUT_MS, estimateTokens, modelOf } from './language-models.js';
 import { RETRY_UNANSWERED, retryLikeSdk } from './sdk-retries.js';
 
 const PROMPT_KEYS = ['messages', 'input', 'instructions', 'prompt', 'tools', 'functions', 'response_format', 'text'];
@@ -47,6 +47,7 @@ export const openai: Provider = {
       at(event, 'error') ?? at(event, 'response', 'error') ?? (at(event, 'type') === 'error' ? event : undefined);
     return STATUS_OF_ERROR.get(at(error, 'code')) ?? STATUS_OF_ERROR.get(at(error, 'type'));
   },
+  timeout: ANSWER_TIMEOUT_MS,
   retry: RETRY_UNANSWERED,
   signals: [retryLikeSdk, ({ quotas = [] }) => ({ quotas: quotas.map(asBucket) })],
 };

@@ -37,7 +37,7 @@ export class RequestBuilder {
     this.#headers = toHeaderRecord(options.headers);
     this.#routes = new RouteTable(options.routes);
     this.retry = toRetryPolicy(options.retry);
-    this.timeout = checkDuration('timeout', options.timeout ?? DEFAULT_TIMEOUT_MS);
+    this.timeout = checkDuration('timeout', options.timeout ?? options.provider?.timeout ?? DEFAULT_TIMEOUT_MS);
     this.#options = { ...options };
     checkFlag('idempotencyKey', options.idempotencyKey);
     if (options.actualCost !== undefined) checkFunction('actualCost', options.actualCost);
