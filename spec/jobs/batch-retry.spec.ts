@@ -145,7 +145,7 @@ describe.each(Object.entries(kinds))('%s', (_, loader) => {
     test('a batch costs its keys on top of cost, and closes before it outgrows a limit', async () => {
       const { load, clock, sent } = loader(
         (key) => key,
-        { cost: { units: 10 }, costOf: () => ({ units: 30 }) },
+        { cost: { units: 10 }, idempotent: true, costOf: () => ({ units: 30 }) },
         {},
         units,
       );

@@ -1,6 +1,7 @@
 import { of } from 'rxjs';
 import { Limit, Throttle, ThrottledHttpHandler, pipeline } from '../../src';
 import { VirtualClock, simulateApi } from '../../src/testing';
+import { runProgram } from '../support/child';
 import { all, job, upTo } from './support';
 
 const boom = new Error('boom');
@@ -33,8 +34,14 @@ describe.each(Object.keys(MAKERS))('%s', (name) => {
   const outcomes = async (t, futures) =>
     (await t.clock.run(Promise.allSettled(futures))).map((outcome) => outcome.value ?? outcome.reason);
 
-  test('gathers keys into calls of at most maxSize, each key once', async () => {
-    const t = setUp({ maxSize: 3 });
+  test('sends each of equal keys, and gives each its own value', async () => {
+    const t = setUp({ maxSize: 3 }, (keys) => keys.map((key, index) => key + index));
+    expect(await outcomes(t, [...'aaab'].map(t.load))).toEqual(['a0', 'a1', 'a2', 'b0']);
+    expect(t.sent).toEqual([['a', 'a', 'a'], ['b']]);
+  });
+
+  test('gathers keys into calls of at most maxSize, each key once if it only reads', async () => {
+    const t = setUp({ maxSize: 3, idempotent: true });
     expect(await outcomes(t, [1, 1, 2, 3, 4].map(t.load))).toEqual([10, 10, 20, 30, 40]);
     expect(t.sent).toEqual([[1, 2, 3], [4]]);
     expect(t.handler.stats().totals).toMatchObject({ submitted: 2, started: 2, done: 2 });
@@ -164,6 +171,35 @@ describe('api.batch', () => {
     expect(seen).toEqual([seen[0], ['[1]', seen[0][1]], ['[2]', expect.not.stringContaining(seen[0][1])]]);
   });
 
+  test.each([
+    [{ method: 'GET' }, '1'],
+    [{ method: 'GET', idempotent: false }, '1,1'],
+    [{ method: 'PUT' }, '1,1'],
+  ])('with %j, a key that is asked for twice is sent as %s', async (options, sent) => {
+    const { api, clock } = overHttp(({ url }) => new URL(url).searchParams.getAll('id').map((_, __, all) => `${all}`));
+    const load = api.batch('/bulk', { request: (id) => ({ query: { id } }), ...options });
+    expect(await clock.run(Promise.all([load(1), load(1)]))).toEqual([sent, sent]);
+  });
+
+  test.each([
+    ['a refusal is sent without the keys that were cancelled meanwhile', 429, '[1]', 1],
+    ['an unclear end under an Idempotency-Key is the same request, at the same cost', 502, '[1,2,3]', 6],
+  ])('the retry after %s', async (_, status, body, spent) => {
+    const bodies = [];
+    const respond = (_, text) => (bodies.push(text) === 1 ? new Response('', { status }) : JSON.parse(text));
+    const { api, clock } = overHttp(respond, new Limit(100, 60_000).of('units'));
+    const load = api.batch('/bulk', {
+      request: (json) => ({ json }),
+      idempotencyKey: true,
+      costOf: () => ({ units: 1 }),
+    });
+    const [first, ...rest] = [1, 2, 3].map(load);
+    await clock.advance(100);
+    for (const future of rest) future.cancel();
+    expect(await clock.run(first)).toBe(1);
+    expect([bodies, api.stats().limits[0].used]).toEqual([['[1,2,3]', body], spent]);
+  });
+
   test('a failing status, or a bad request function, rejects the keys', async () => {
     const { api, clock } = overHttp(() => new Response('no', { status: 400 }));
     const keyOf = (request) => clock.run(api.batch('/bulk', { request })(1));
@@ -171,4 +207,8 @@ describe('api.batch', () => {
     await expect(keyOf((ids) => ({ ids }))).rejects.toThrow(/"ids" is no key of what request returns.*json or query/);
     expect(() => api.batch('/bulk', {})).toThrow(/request must be a function/);
   });
+});
+
+test('neither an unfinished batch nor a kept error keeps later batches in memory', async () => {
+  expect(await runProgram('spec/jobs/programs/batches.mts', [], ['--expose-gc'])).toEqual({ kept: 0 });
 });

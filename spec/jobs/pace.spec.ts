@@ -80,7 +80,7 @@ describe('keeps the limits saturated', () => {
 
   test('with Futures that are composed of two calls', async () => {
     const t = job(PER_SECOND);
-    const twice = (value) => compose(t.clock, async (step) => step(t.call(await step(t.call(value)))));
+    const twice = (value) => compose(new Drains(t.clock), async (step) => step(t.call(await step(t.call(value)))));
     await t.clock.run(all(pipeline(upTo(500), twice)));
     expect(t.clock.now() / 49_050).toBeLessThan(1.03);
   });

@@ -84,8 +84,8 @@ export class ThrottledHttpHandler extends Controls {
   }
 
   /**
-   * Gathers single keys into bulk requests to `path`. A batch keeps filling until its slot fires, and a key that is
-   * asked for twice is sent once.
+   * Gathers single keys into bulk requests to `path`. A batch keeps filling until its slot fires. A key that is asked
+   * for twice is sent twice, unless the batch only reads: it is a GET, or has `idempotent: true`.
    *
    * @example
    * ```ts

@@ -10,6 +10,9 @@ import type { HeaderRecord } from './request/headers.js';
 export interface Bulk {
   hold(call: Submission): void;
   content(run: Run): Pick<HttpRequest, 'url' | 'headers' | 'body' | 'isReplayable'>;
+  /** These two are as in `Gathering`. */
+  readonly hasShrunk: boolean;
+  fix(): void;
   /** Sees the body of a success before the learner does. */
   inspect(reply: Reply, run: Run): void;
   /** Whether a refusal has served some keys all the same. */

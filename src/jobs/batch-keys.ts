@@ -11,15 +11,19 @@ export interface KeyEntry<Key, Value> {
 
 /** The keys of one batch in their order, and what they cost together. */
 export class BatchKeys<Key, Entry extends KeyEntry<Key, unknown>> {
-  private readonly byKey = new Map<Key, Entry>();
+  /** By key if equal keys are merged, and otherwise each by itself. */
+  private readonly byKey = new Map<unknown, Entry>();
   private sum: Amounts = new Map();
+
+  constructor(private readonly mergesKeys: boolean) {}
 
   get size(): number {
     return this.byKey.size;
   }
 
+  /** The entry that a further request for `key` would share. */
   get(key: Key): Entry | undefined {
-    return this.byKey.get(key);
+    return this.mergesKeys ? this.byKey.get(key) : undefined;
   }
 
   entries(): Entry[] {
@@ -27,18 +31,22 @@ export class BatchKeys<Key, Entry extends KeyEntry<Key, unknown>> {
   }
 
   add(entry: Entry): void {
-    this.byKey.set(entry.key, entry);
+    this.byKey.set(this.idOf(entry), entry);
     if (entry.amounts) this.sum = plus(this.sum, entry.amounts);
   }
 
   delete(entry: Entry): void {
-    if (this.byKey.get(entry.key) !== entry) return;
-    this.byKey.delete(entry.key);
+    if (this.byKey.get(this.idOf(entry)) !== entry) return;
+    this.byKey.delete(this.idOf(entry));
     if (entry.amounts) this.sum = plus(this.sum, entry.amounts, -1);
   }
 
   costOnTopOf(base: Amounts): Amounts {
     return plus(base, this.sum);
+  }
+
+  private idOf(entry: Entry): unknown {
+    return this.mergesKeys ? entry.key : entry;
   }
 }
 

@@ -8,13 +8,16 @@ import {
 } from '../engine/index.js';
 import type { Future } from '../future/future.js';
 import { CALLS, type Cost, toAmounts } from '../limit/cost.js';
-import { checkBound, checkFunction } from '../support/checks.js';
+import { checkBound, checkFlag, checkFunction } from '../support/checks.js';
+import { List } from '../support/collections/list.js';
 import { type BatchKind, BulkCall, type KeyJudge, type Launch } from './bulk-call.js';
 
 /** Options of `throttle.batch()`. The call options apply to each bulk call. */
 export interface BatchOptions<Key = unknown> extends Omit<CallOptions, 'replace'> {
   /** The most keys in one bulk call. No bound by default. */
   maxSize?: number;
+  /** Says that the batch only reads, so that a key which is asked for twice is sent once. By default each is sent. */
+  idempotent?: boolean;
   /**
    * What one key costs. A batch costs the sum of its keys on top of `cost`, and closes before it would outgrow a limit.
    *
@@ -34,7 +37,12 @@ export function batchOnThrottle<Key, Value>(
   judge?: KeyJudge,
 ): (key: Key) => Future<Value> {
   checkFunction('loadMany', loadMany);
-  const settings = toSettings(options, [...CALL_OPTIONS.filter((name) => name !== 'replace'), 'maxSize', 'costOf']);
+  const settings = toSettings(options, [
+    ...CALL_OPTIONS.filter((name) => name !== 'replace'),
+    'maxSize',
+    'costOf',
+    'idempotent',
+  ]);
   return batcher<Key, Value>(engine, options, judge, (gathering) => {
     const job: Job = {
       run: (run) => loadMany(gathering.seal(run), run),
@@ -51,25 +59,26 @@ export function batchOnThrottle<Key, Value>(
 
 export function batcher<Key, Value>(
   engine: Engine,
-  { maxSize = Infinity, priority = 0, costOf }: BatchOptions<Key>,
+  { maxSize = Infinity, priority = 0, costOf, idempotent }: BatchOptions<Key>,
   judge: KeyJudge | undefined,
   launch: Launch<Key>,
 ): (key: Key) => Future<Value> {
   if (costOf !== undefined) checkFunction('costOf', costOf);
-  const kind: BatchKind<Key> = {
+  const kind: BatchKind<Key, Value> = {
     engine,
     maxSize: checkBound('maxSize', maxSize ?? Infinity, 1),
     priority,
+    mergesKeys: checkFlag('idempotent', idempotent),
+    unfinished: new List(),
     judge,
     launch,
   };
   const nothing = new Map([[CALLS, 0]]);
-  let newest: BulkCall<Key, Value> | undefined;
   return (key) => {
     try {
       const amounts = costOf && toAmounts(costOf(key), nothing);
-      if (!newest?.takes(key, amounts)) newest = new BulkCall(kind, newest);
-      return newest.add(key, amounts);
+      const newest = kind.unfinished.last;
+      return (newest?.takes(key, amounts) ? newest : new BulkCall(kind)).add(key, amounts);
     } catch (error) {
       return engine.reject(error);
     }

@@ -5,6 +5,7 @@ import { type Amounts, CALLS, canFit } from '../limit/cost.js';
 import type { Limit } from '../limit/limit.js';
 import { quote } from '../support/checks.js';
 import { timerAt } from '../support/clock.js';
+import type { List } from '../support/collections/list.js';
 import { BatchKeys, type KeyEntry, plus } from './batch-keys.js';
 
 /** Turns of the microtask queue. Keys from an async loop or generator come a few turns apart. */
@@ -26,6 +27,10 @@ export interface Gathering<Key> {
   hold(submission: Submission): void;
   /** Closes the batch to further keys, and gives those that it has. */
   seal(run: Run): Key[];
+  /** Whether keys have left since `seal`, so that another attempt has to be made anew. */
+  readonly hasShrunk: boolean;
+  /** The latest attempt may have been applied, so the next must be the same, and is charged as such. */
+  fix(): void;
   /** The keys that have an `Error` in their place, if the values are one for each key. */
   failuresIn(values: unknown): FailedKey[];
   /** If some keys are to go again, settles the others, and gives the delay after which the call has to be retried. */
@@ -36,10 +41,14 @@ export interface Gathering<Key> {
 export type Launch<Key> = (gathering: Gathering<Key>) => Future<unknown>;
 
 /** What all batches of one loader have in common. */
-export interface BatchKind<Key> {
+export interface BatchKind<Key, Value> {
   readonly engine: Engine;
   readonly maxSize: number;
   readonly priority: number;
+  /** Whether equal keys are sent once. */
+  readonly mergesKeys: boolean;
+  /** The batches that wait or run, in the order in which they were made. */
+  readonly unfinished: List<BulkCall<Key, Value>>;
   readonly judge: KeyJudge | undefined;
   readonly launch: Launch<Key>;
 }
@@ -50,7 +59,9 @@ interface Entry<Key, Value> extends KeyEntry<Key, Value> {
 
 /** One bulk call, and the Futures of its keys. Keys that are retried stay with the call, and so keep its place and priority. */
 export class BulkCall<Key, Value> implements Gathering<Key> {
-  private readonly keys = new BatchKeys<Key, Entry<Key, Value>>();
+  previous: BulkCall<Key, Value> | undefined;
+  next: BulkCall<Key, Value> | undefined;
+  private readonly keys: BatchKeys<Key, Entry<Key, Value>>;
   private readonly bulk: Future<unknown>;
   private submission: Submission | undefined;
   /** What the call costs without its keys. */
@@ -60,25 +71,29 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
   private quietTurns = 0;
   /** The keys of the latest attempt and what it was charged, unless the batch is open to further keys. */
   private sent: { readonly entries: Entry<Key, Value>[]; readonly amounts: Amounts } | undefined;
-  /** The batch that was made after this one. */
-  private next: BulkCall<Key, Value> | undefined;
+  /** Whether further attempts repeat the latest, with the keys that have been cancelled since. */
+  private isFixed = false;
   /** Whether an earlier batch has taken keys from this one. */
   private isShort = false;
 
-  constructor(
-    private readonly kind: BatchKind<Key>,
-    previous: BulkCall<Key, Value> | undefined,
-  ) {
+  constructor(private readonly kind: BatchKind<Key, Value>) {
+    this.keys = new BatchKeys(kind.mergesKeys);
     // It has its place in the queue at once, but a free slot must not send the first key of a loop alone.
     this.bulk = kind.launch(this);
-    if (previous) previous.next = this;
+    kind.unfinished.append(this);
     const { clock } = kind.engine;
     const timer = timerAt(clock.now(), clock).subscribe(() => this.release());
     void this.lull().then(() => {
       timer.unsubscribe();
       this.release();
     });
-    this.bulk.subscribe({ next: (values) => this.deliver(values), error: () => this.failAll() });
+    this.bulk
+      .subscribe({ next: (values) => this.deliver(values), error: () => this.failAll() })
+      .add(() => kind.unfinished.remove(this));
+  }
+
+  get hasShrunk(): boolean {
+    return !this.isFixed && this.keys.size < this.sent!.entries.length;
   }
 
   takes(key: Key, amounts: Amounts | undefined): boolean {
@@ -117,6 +132,11 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
     return this.sent.entries.map(({ key }) => key);
   }
 
+  fix(): void {
+    this.isFixed = true;
+    this.charge();
+  }
+
   failuresIn(values: unknown): (FailedKey & { identity: Entry<Key, Value> })[] {
     const { entries } = this.sent!;
     if (!Array.isArray(values) || values.length !== entries.length) return [];
@@ -140,6 +160,7 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
     for (const entry of entries) if (!again.has(entry)) this.keys.delete(entry);
     // Other keys join them, unless they would have to sit out a backoff that is not theirs.
     if (delayMs === 0) this.sent = undefined;
+    this.isFixed = false;
     this.charge();
     this.fillUp();
     entries.forEach((entry, index) => again.has(entry) || settle(entry, (values as unknown[])[index]));
@@ -172,15 +193,21 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
   }
 
   private charge(): void {
-    if (!this.bulk.isDone()) this.submission!.setAmounts(this.keys.costOnTopOf(this.base));
+    if (!this.bulk.isDone())
+      this.submission!.setAmounts(this.isFixed ? this.sent!.amounts : this.keys.costOnTopOf(this.base));
   }
 
   /** Takes the first keys of the next batch that waits. That one fills up in its turn, when this one leaves. */
   private fillUp(): void {
-    while (this.next?.bulk.isDone()) this.next = this.next.next;
     const { next } = this;
     const [own, other] = [this, next].map((batch) => batch?.submission);
-    if (!next || next.sent || other?.phase.name === 'reserved' || other?.settings.priority !== own?.settings.priority)
+    if (
+      !next ||
+      next.sent ||
+      next.bulk.isDone() ||
+      other?.phase.name === 'reserved' ||
+      other?.settings.priority !== own?.settings.priority
+    )
       return;
     for (const entry of next.keys.entries()) {
       if (this.keys.get(entry.key) || !this.takes(entry.key, entry.amounts)) return;

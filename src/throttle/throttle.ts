@@ -110,8 +110,8 @@ export class Throttle extends Controls {
   }
 
   /**
-   * Gathers single keys into bulk calls, each of which takes one slot. A batch keeps filling until its slot fires,
-   * and a key that is asked for twice is sent once.
+   * Gathers single keys into bulk calls, each of which takes one slot. A batch keeps filling until its slot fires.
+   * A key that is asked for twice is sent twice, unless the batch only reads and says so with `idempotent: true`.
    *
    * @param loadMany - Gives one value per key, in order. An `Error` in a key's place rejects that key alone, unless
    * `retry` has the key go again.

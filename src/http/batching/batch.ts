@@ -16,7 +16,7 @@ export interface HttpBatchOptions<Key, Value, Body = unknown> extends Omit<
   RequestOptions,
   'query' | 'json' | 'body' | 'cache' | 'replace'
 > {
-  /** Says how the keys are sent. It is called once for each batch, when its slot fires. */
+  /** Says how the keys are sent. It is called when a batch's slot fires, and for a retry if keys have left since. */
   request: (keys: Key[]) => Pick<RequestOptions, 'query' | 'json' | 'body'>;
   /**
    * Gives one value per key, in order. An `Error` in a key's place rejects that key alone, unless `retry` has the key
@@ -44,11 +44,12 @@ export function batchRequests<Key, Value, Body>(
   checkFunction('request', request);
   checkFunction('values', values);
   const call = { ...rest, cache: false };
+  const { idempotent = method === 'GET' } = rest;
   // So that bad options throw now, and not once for each key.
   const { retry } = path.builder.parsed(method, target, call);
   const retrier = new KeyRetrier(path.engine, retry);
 
-  return batcher<Key, Value>(path.engine, { ...rest, maxSize, costOf }, retrier, (gathering) =>
+  return batcher<Key, Value>(path.engine, { ...rest, maxSize, costOf, idempotent }, retrier, (gathering) =>
     path.call((builder) => {
       let keys: Key[];
       const content: Bulk['content'] = (run) => {

@@ -19,6 +19,14 @@ export class BulkRequest<Key> implements Bulk {
     private readonly valuesOf: (body: unknown) => unknown,
   ) {}
 
+  get hasShrunk(): boolean {
+    return this.gathering.hasShrunk;
+  }
+
+  fix(): void {
+    this.gathering.fix();
+  }
+
   hold(submission: Submission): void {
     this.gathering.hold(submission);
   }

@@ -115,8 +115,8 @@ class RequestJob implements Job {
   }
 
   run(run: Run): Promise<unknown> {
-    if (this.request.bulk && !this.blank) {
-      const blank = (this.blank = this.request);
+    if (this.request.bulk && (!this.blank || this.request.bulk.hasShrunk)) {
+      const blank = (this.blank ??= this.request);
       this.request = { ...blank, ...blank.bulk!.content(run), settings: { ...blank.settings, amounts: run.amounts } };
     }
     const { request, history, admission } = this;

@@ -59,8 +59,9 @@ function noteEffect({ request, history }: Attempt, result: AttemptResult): void 
   const isUnclear = hasFailed(result) ? !isUnsent(result) : isTransientStatus(result.reply.status);
   history.mayBeInProgress ||= isUnclear && hasIdempotencyKey(request);
   const isRedirected = reply !== undefined && (reply.wasRedirected || reply.location !== undefined);
-  if (isRedirected || history.mayBeInProgress)
-    history.mayHaveActed ||= !(request.idempotent ?? isIdempotent(request.method));
+  if (!isRedirected && !history.mayBeInProgress) return;
+  request.bulk?.fix();
+  history.mayHaveActed ||= !(request.idempotent ?? isIdempotent(request.method));
 }
 
 function isUnsent(result: AttemptResult): boolean {
