@@ -117,8 +117,8 @@ export interface HttpOptions extends ClientOptions {
    * itself, and then drops only `Authorization`.
    *
    * A function gives a credential for each tenant, which is the scope that a call names first. Each has its own token and
-   * renewal. The function is asked again after a login has failed or a fixed key has met a 401, and once a tenant has been
-   * idle for ten minutes. With a function, a call without a scope rejects, unless it has `auth: false`.
+   * renewal. The function is asked again before each use of a refresh token, after a login has failed or a fixed key has met
+   * a 401, and once a tenant has been idle for ten minutes. With a function, a call without a scope rejects, unless it has `auth: false`.
    *
    * @example
    * ```ts

@@ -151,3 +151,48 @@ describe('a refresh token', () => {
     expect([...results, await callLater(), used]).toEqual(['AuthError', 'AuthError', 'served', ['dead', 'fresh']]);
   });
 });
+
+describe('a refresh token that rotates', () => {
+  /** Workers take turns, each long after the last token has expired. `authOf` gets what they have saved, oldest first. */
+  async function play(turns: number[], authOf = (saved: string[]): object => ({ refreshToken: saved.at(-1) })) {
+    const saved = ['made-up-0'];
+    const respond = ({ path, body, headers }) => {
+      if (path !== '/token') return { seen: headers.authorization };
+      const isLatest = new URLSearchParams(body).get('refresh_token') === saved.at(-1);
+      const token = {
+        access_token: `access-${saved.length}`,
+        refresh_token: `made-up-${saved.length}`,
+        expires_in: 60,
+      };
+      return isLatest ? token : Response.json({ error: 'invalid_grant' }, { status: 400 });
+    };
+    const auth = () => {
+      const own = authOf(saved);
+      return 'bearer' in own ? own : { tokenUrl: '/token', onRefreshToken: (it) => saved.push(it), ...own };
+    };
+    const workers = [scripted(respond, { auth }), scripted(respond, { auth })];
+    const seen = [];
+    for (const { api, clock } of turns.map((turn) => workers[turn])) {
+      seen.push((await clock.run(api.get('/me', { scope: 'acme' }))).seen.replace('Bearer access-', ''));
+      await clock.advance(120_000);
+    }
+    return seen.join();
+  }
+
+  test('is asked for before each refresh, so two workers spend none twice', async () => {
+    expect(await play([0, 1, 0, 1, 1, 0])).toBe('1,2,3,4,5,6');
+  });
+
+  test.each([
+    ['a constant', (saved) => saved[0]],
+    ['a replica that lags', (saved) => saved.at(-3) ?? saved[0]],
+  ])('is not taken from %s once it has been spent', async (_, tokenOf) => {
+    const seen = await play(Array(20).fill(0), (saved) => ({ refreshToken: tokenOf(saved) }));
+    expect(seen).toBe(`${range(21).slice(1)}`);
+  });
+
+  test('is left alone if the function now has an access token', async () => {
+    const authOf = (saved) => (saved[1] ? { bearer: 'access-stored' } : { refreshToken: saved[0] });
+    expect(await play([0, 0], authOf)).toBe('1,stored');
+  });
+});

@@ -1,7 +1,7 @@
 import { checkDuration, checkFunction, checkKeys, invalid, isObject } from '../../support/checks.js';
 import type { Engine, RetryPolicy, Scope } from '../../engine/index.js';
 import { type Grant, oauth2Login } from './oauth2.js';
-import type { ApiKeyAuth, Auth, LoginAuth, OAuth2Auth } from './options.js';
+import type { ApiKeyAuth, Auth, BearerAuth, LoginAuth, OAuth2Auth } from './options.js';
 import { TokenKeeper } from './token-keeper.js';
 import { checkSecret } from './token.js';
 import type { Transport } from '../options.js';
@@ -37,14 +37,22 @@ export interface AuthSetting {
   readonly retry: RetryPolicy;
 }
 
-/**
- * @param scope - What the calls with this credential pass. The caller has the `keeper` guard it.
- * @param grant - Outlives the authenticator.
- */
-export function authenticator(auth: Auth, setting: AuthSetting, scope: Scope, grant: Grant = {}): Authenticator {
-  const kind = isObject(auth) && (Object.keys(KEYS) as (keyof typeof KEYS)[]).find((key) => key in auth);
-  if (!kind) throw new TypeError('auth must be an object with one of apiKey, bearer, login or tokenUrl');
-  checkKeys('auth', auth, [kind, ...KEYS[kind]]);
+/** Where a tenant's credential has come from. */
+export interface AuthSource {
+  /** Outlives the authenticator. */
+  readonly grant: Grant;
+  /** Calls the user's function again. */
+  readonly ask?: () => Auth | PromiseLike<Auth>;
+}
+
+/** @param scope - What the calls with this credential pass. The caller has the `keeper` guard it. */
+export function authenticator(
+  auth: Auth,
+  setting: AuthSetting,
+  scope: Scope,
+  source: AuthSource = { grant: {} },
+): Authenticator {
+  checkKind(auth);
   const header = auth.header === undefined ? undefined : checkHeaderName(auth.header as string);
 
   if ('apiKey' in auth) {
@@ -60,12 +68,37 @@ export function authenticator(auth: Auth, setting: AuthSetting, scope: Scope, gr
   const keeper = new TokenKeeper(
     setting.engine,
     scope,
-    loginOf(renewed, setting, grant),
+    upToDateLoginOf(renewed, setting, source),
     renewBefore,
     setting.timeout,
     setting.retry,
   );
   return { keeper, current: () => keeper.token, intercept: withRenewedToken(keeper, header) };
+}
+
+function checkKind(auth: Auth): asserts auth is Auth & Record<string, unknown> {
+  const kind = isObject(auth) && (Object.keys(KEYS) as (keyof typeof KEYS)[]).find((key) => key in auth);
+  if (!kind) throw new TypeError('auth must be an object with one of apiKey, bearer, login or tokenUrl');
+  checkKeys('auth', auth, [kind, ...KEYS[kind]]);
+}
+
+/** Another process may have spent the refresh token since the user's function gave it, so each later refresh asks again. */
+function upToDateLoginOf(
+  auth: LoginAuth | OAuth2Auth,
+  setting: AuthSetting,
+  { grant, ask }: AuthSource,
+): LoginAuth['login'] {
+  const login = loginOf(auth, setting, grant);
+  if (!ask || grant.current === undefined || 'login' in auth) return login;
+  let logins = 0;
+  return async (context) => {
+    if (logins++ === 0) return login(context);
+    const latest = await ask();
+    context.signal.throwIfAborted();
+    checkKind(latest);
+    if ('apiKey' in latest) throw new TypeError('auth gave an apiKey in place of a refresh token');
+    return 'bearer' in latest ? (latest as BearerAuth).bearer : loginOf(latest, setting, grant)(context);
+  };
 }
 
 function loginOf(

@@ -13,6 +13,7 @@ import type { LoginAuth, LoginResult, OAuth2Auth } from './options.js';
 import { checkSecret } from './token.js';
 
 const LONGEST_ANSWER_BYTES = 2 ** 20;
+const MOST_SPENT = 8;
 /** Tokens that have to be signed for. Any other type, such as Slack's `bot`, is a bearer token by another name. */
 const OTHER_SCHEME = /^(?:dpop|mac|pop|hawk|httpsig)$/i;
 
@@ -22,6 +23,8 @@ export interface Grant {
   known?: string | undefined;
   /** The refresh token that the server expects. */
   current?: string | undefined;
+  /** The latest that the server has replaced. The user's function may still give one, from a constant or a slow replica. */
+  spent?: readonly string[];
   /** A refresh token that was refused once is dead, and servers may take its reuse for theft. */
   finalError?: Error | undefined;
   /** Called when any field above has changed. */
@@ -45,7 +48,9 @@ export function oauth2Login(
     isNeeded || options[name] !== undefined ? checkSecret(`auth.${name}`, options[name]) : undefined;
   const known = given('refreshToken', 'refreshToken' in options && !options.clientSecret);
   const update = (change: Grant): void => Object.assign(grant, change).changed?.();
-  if (known !== grant.known) update({ known, current: known, finalError: undefined });
+  const spend = (token: string): string[] => [...new Set([token, ...(grant.spent ?? [])])].slice(0, MOST_SPENT);
+  if (known !== undefined && grant.spent?.includes(known)) update({ spent: spend(known) });
+  else if (known !== grant.known) update({ known, current: known, finalError: undefined });
   const clientSecret = given('clientSecret', known === undefined);
   const clientId = given('clientId', clientSecret !== undefined);
   if (clientAuth !== 'basic' && clientAuth !== 'body') throw invalid('auth.clientAuth', 'basic or body', clientAuth);
@@ -109,7 +114,7 @@ export function oauth2Login(
 
     const rotated = answer.refresh_token;
     if (refreshToken && typeof rotated === 'string' && rotated && rotated !== refreshToken) {
-      update({ current: rotated });
+      update({ current: rotated, spent: spend(refreshToken) });
       await onRefreshToken?.(rotated);
       if (onRefreshToken) update({ known: rotated });
     }

@@ -2,7 +2,7 @@ import type { Scope } from '../../engine/index.js';
 import type { Interceptor } from '../attempt.js';
 import { AuthError } from '../errors.js';
 import { type HttpRequest, isFromElsewhere } from '../messages.js';
-import { type AuthSetting, type Authenticator, authenticator } from './authenticator.js';
+import { type AuthSetting, type AuthSource, type Authenticator, authenticator } from './authenticator.js';
 import type { Credentials } from './credentials.js';
 import type { Grant } from './oauth2.js';
 import type { Auth } from './options.js';
@@ -45,7 +45,8 @@ export class Tenants implements Credentials {
     if (key === undefined) throw new AuthError('auth is a function, so a call needs a scope, or else auth: false');
     const scope = this.setting.engine.scope('auth', key, TENANT_SCOPE);
     if (!this.tenants.has(scope)) {
-      this.tenants.set(scope, new Tenant(scope, this.setting, () => this.ask(key, scope)));
+      const source = { grant: this.grantOf(key), ask: () => this.authOf(key) };
+      this.tenants.set(scope, new Tenant(scope, this.setting, () => this.authenticate(scope, source)));
       this.setting.engine.addGuard(scope, this.tenants.get(scope)!);
     }
     return scope;
@@ -65,12 +66,15 @@ export class Tenants implements Credentials {
     return scope && this.tenants.get(scope);
   }
 
-  private async ask(key: string, scope: Scope): Promise<Authenticator> {
-    const auth = await this.authOf(key);
+  private grantOf(key: string): Grant {
     const grant = this.grants.get(key) ?? {};
     const changed = (): unknown =>
       grant.current !== grant.known || grant.finalError ? this.grants.set(key, grant) : this.grants.delete(key);
-    const made = authenticator(auth, this.setting, scope, Object.assign(grant, { changed }));
+    return Object.assign(grant, { changed });
+  }
+
+  private async authenticate(scope: Scope, source: Required<AuthSource>): Promise<Authenticator> {
+    const made = authenticator(await source.ask(), this.setting, scope, source);
     this.serials.set(made, ++this.made);
     return made;
   }
