@@ -138,3 +138,12 @@ describe('an option that it lacks names the full entry point', () => {
     await expect(throttledFetch()(URL_A, { failFast: true } as object)).rejects.toThrow(FULL);
   });
 });
+
+test.each([
+  ['lists failed rows beside saved ones is not sent again', { updated: 2, failures: [{ row: 3 }] }, 1],
+  ['has figures of usage is', { errors: ['Slow down'], sent_today: 100 }, 4],
+])('a POST whose 429 %s', async (_, body, sends) => {
+  const { clock, sent, send } = scripted(() => Response.json(body, { status: 429 }));
+  const response = await clock.run(send(URL_A, { method: 'POST' }));
+  expect([sent.length, await response.json()]).toEqual([sends, body]);
+});

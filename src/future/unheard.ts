@@ -1,5 +1,6 @@
 import { markActed } from '../support/acted.js';
 import { causesOf } from '../support/causes.js';
+import { cancelCleanUp, whenCollected } from '../support/collector.js';
 
 /** How many errors an `AggregateError` holds. */
 const MOST_ERRORS = 100;
@@ -8,12 +9,12 @@ const MOST_ERRORS = 100;
 interface Failure {
   readonly error: unknown;
   readonly owner: UnheardFailures;
+  readonly onCollected: () => void;
 }
 
 const byFuture = /* @__PURE__ */ new WeakMap<object, Failure>();
 /** The owners that have something to report before the process ends. */
 const owners = /* @__PURE__ */ new Set<UnheardFailures>();
-let collected: FinalizationRegistry<Failure> | undefined;
 
 /** Someone has asked for the outcome of a Future that has failed, so nobody else needs to be told. */
 export function markHeard(future: object): void {
@@ -40,18 +41,16 @@ export class UnheardFailures {
 
   add(future: object, error: unknown): void {
     releaseFrames(error);
-    const failure = { error, owner: this };
+    const failure: Failure = { error, owner: this, onCollected: () => this.#collected(failure) };
     byFuture.set(future, failure);
     this.#failures.add(failure);
     if (owners.size === 0) watchProcess('on');
     owners.add(this);
-    if (typeof FinalizationRegistry !== 'function') return;
-    collected ??= new FinalizationRegistry((it) => it.owner.#collected(it));
-    collected.register(future, failure, failure);
+    whenCollected(future, failure.onCollected);
   }
 
   remove(failure: Failure): void {
-    collected?.unregister(failure);
+    cancelCleanUp(failure.onCollected);
     this.#failures.delete(failure);
     if (this.isEmpty && owners.delete(this) && owners.size === 0) watchProcess('off');
   }

@@ -60,8 +60,7 @@ export interface HttpRequest {
   readonly isCostEstimated: boolean;
   /** Set while `callOptions` waits for the body of a `Request` object. Gives the request as it then is. */
   readonly withBody: (() => Promise<HttpRequest>) | undefined;
-  /** Whether the call keeps its place until the caller of `api.fetch` has all of the body. */
-  readonly holdsBody: boolean;
+  readonly holdUntil: HttpOptions['holdUntil'];
   readonly retry: RetryPolicy;
   readonly usesAuth: boolean;
   /** Set for the cache, whose replies come from no attempt but may still repeat the credential. */

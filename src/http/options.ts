@@ -106,8 +106,8 @@ export interface HttpOptions extends ClientOptions {
    */
   callOptions?(request: RequestSummary): (CallOptions & { idempotent?: boolean }) | undefined;
   /**
-   * For how long a call of `api.fetch` keeps its place under `Limit.concurrent`: until the headers have come, which is
-   * the default, or until the body ends or is cancelled.
+   * For how long a call of `api.fetch` keeps its place under `Limit.concurrent`: until the headers have come, or until
+   * the body ends or is cancelled. By default until then, or until nobody has asked for a chunk of the body for a second.
    */
   holdUntil?: 'headers' | 'body';
   /** What paths are appended to. Its own path and query are kept. Without it, every call needs a whole URL. */

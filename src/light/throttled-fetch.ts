@@ -3,6 +3,7 @@ import { createLightEngine } from '../features/index.js';
 import type { Future } from '../future/future.js';
 import type { Transport } from '../http/options.js';
 import { readFetchArguments } from '../http/request/fetch-arguments.js';
+import { checkHoldUntil } from '../http/response/watch-body.js';
 import { transportOf } from '../http/transport/transport.js';
 import type { Limit } from '../limit/limit.js';
 import { checkFunction } from '../support/checks.js';
@@ -14,6 +15,11 @@ import { type CallOptions, type ThrottleOptions, splitLightArguments, toLightSet
 export interface ThrottledFetchOptions extends ThrottleOptions {
   /** The transport. By default the platform's `fetch`, looked up at each call. */
   fetch?: Transport;
+  /**
+   * For how long a call keeps its place under `Limit.concurrent`: until the headers have come, or until the body ends or is
+   * cancelled. By default until then, or until nobody has asked for a chunk of the body for a second.
+   */
+  holdUntil?: 'headers' | 'body';
 }
 
 /** All that `fetch` takes, and the options of a call. */
@@ -30,8 +36,8 @@ export interface ThrottledFetch extends QueueControls {
 
 /**
  * A `fetch` that keeps to `limits`, counting each request when it has arrived. A 429 holds the queue for its
- * `Retry-After`, or else for a backoff, and the request goes again, four times in all. Nothing else is retried, and no
- * quota or body is read: `ThrottledHttpHandler` does that.
+ * `Retry-After`, or else for a backoff, and the request goes again, four times in all, unless it is a write that has been
+ * applied in part. Nothing else is retried, and no quota is read: `ThrottledHttpHandler` does that.
  *
  * @example
  * ```ts
@@ -43,13 +49,14 @@ export function throttledFetch(...limits: Limit[]): ThrottledFetch;
 /** The same, with options. */
 export function throttledFetch(options: ThrottledFetchOptions | undefined, ...limits: Limit[]): ThrottledFetch;
 export function throttledFetch(...args: OptionsAndLimits<ThrottledFetchOptions>): ThrottledFetch {
-  const [options, limits] = splitLightArguments(args, 'fetch');
+  const [options, limits] = splitLightArguments(args, 'fetch', 'holdUntil');
+  checkHoldUntil(options.holdUntil);
   const transport = transportOf(options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch));
   const engine = createLightEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits);
   const send = (input: string | URL | Request, init?: ThrottledFetchInit): Future<Response> => {
     try {
       const request = readFetchArguments(input, init);
-      const job = new FetchJob(engine, transport, { ...request, url: resolved(request.url) });
+      const job = new FetchJob(engine, transport, { ...request, url: resolved(request.url) }, options.holdUntil);
       return engine.submit<Response>(job, toLightSettings(request.call)).future;
     } catch (error) {
       return engine.reject(error);

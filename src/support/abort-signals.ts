@@ -15,9 +15,9 @@ export function follow(signal: AbortSignal, follower: Abortable): void {
   all.add(follower);
 }
 
-export function unfollow(signal: AbortSignal, follower: Abortable): void {
-  const all = followers.get(signal);
-  if (!all?.delete(follower) || all.size > 0) return;
+export function unfollow(signal: AbortSignal | undefined, follower: Abortable): void {
+  const all = signal && followers.get(signal);
+  if (!signal || !all?.delete(follower) || all.size > 0) return;
   followers.delete(signal);
   signal.removeEventListener('abort', abortFollowers);
 }

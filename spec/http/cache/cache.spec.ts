@@ -268,7 +268,7 @@ describe('invalidation', () => {
     await t.get('/other');
     write(t.api);
     expect(await t.get()).toBe(3);
-    await t.clock.run(t.api.drain());
+    await t.clock.run(Promise.allSettled([t.api.drain()]));
     expect(await t.each('/a', '/other')).toEqual([4, 1]);
   });
 });

@@ -13,6 +13,6 @@ async function showProfile(call: PromiseLike<unknown>) {
 
 const stackOf = (call: PromiseLike<unknown>) => showProfile(call).catch(({ stack }) => stack);
 const failedEarlier = plain.get('http://api.test');
-await plain.drain();
+await plain.drain().catch(() => {});
 const stacks = [failedEarlier, plain.get('http://api.test'), cached.get('http://api.test')].map(stackOf);
 console.log(JSON.stringify(await Promise.all(stacks)));

@@ -29,7 +29,7 @@ export async function readEvents(attempt: Attempt, reply: Reply): Promise<Reply>
   if (onChunk && isNodeStream(response.body)) response.body.prependListener('data', onChunk);
   if (!Relay.accepts(response)) return reply;
 
-  const relay = new Relay(response, settings.signal, 0, onChunk);
+  const relay = new Relay(response, settings.signal, onChunk);
   const relayed = { ...reply, response: relay.response };
   const data = statusOfEvent && (await firstEventOf(relay, attempt));
   relay.stopReadingAlong();
@@ -60,7 +60,7 @@ async function firstEventOf(relay: Relay, attempt: Attempt): Promise<string | un
     if (next.value) events.push(...parser.feed(next.value).slice(0, 1));
     return next;
   };
-  const stop = (): void => relay.stopReadingAlong();
+  const stop = (): void => void relay.stopReadingAlong();
   // The response is there, so waiting for more must not time the call out.
   const leftMs = run.startedAt + request.settings.timeout - engine.clock.now();
   const reader = { bytes: collect(read, stop, LONGEST_OPENING), cancel: stop };

@@ -5,6 +5,7 @@ import { toJsonText } from '../response/json.js';
 import type { HttpOptions } from '../options.js';
 import { isIdempotent } from '../retry/methods.js';
 import { responseOf } from '../response/raw-response.js';
+import { checkHoldUntil } from '../response/watch-body.js';
 import { RouteTable } from './routes.js';
 import { isForm, isPending, isStream, snapshot } from './body.js';
 import { hasCallOptions, joinCallOptions } from './call-options.js';
@@ -45,8 +46,7 @@ export class RequestBuilder {
     if (options.parseJson !== undefined) checkFunction('parseJson', options.parseJson);
     for (const callOptions of [options.callOptions, options.provider?.callOptions])
       if (callOptions !== undefined) checkFunction('callOptions', callOptions);
-    if (!['headers', 'body'].includes(options.holdUntil ?? 'headers'))
-      throw invalid('holdUntil', 'headers or body', options.holdUntil);
+    checkHoldUntil(options.holdUntil);
     if (!this.base && (options.auth || Object.keys(this.#headers).length > 0)) {
       throw new TypeError('auth and headers are sent only to the origin of baseUrl, so baseUrl must be given');
     }
@@ -138,7 +138,7 @@ export class RequestBuilder {
       isCostEstimated: call.cost !== undefined && own.cost === undefined,
       withBody:
         asks && isPending(body) ? async () => this.#build({ ...content, body: await body }, own, base) : undefined,
-      holdsBody: content.parse === 'stream' && options.holdUntil === 'body',
+      holdUntil: options.holdUntil,
       retry: call.retry === undefined ? this.retry : toRetryPolicy(call.retry, this.retry),
       usesAuth: isOwn && call.auth !== false,
       usesCache: content.usesCache && method === 'GET' && call.idempotent !== false,

@@ -1,6 +1,6 @@
 import { RETRY_OPTIONS } from '../../engine/index.js';
 import { isObject } from '../../support/checks.js';
-import { keepAlive } from '../../support/keep-alive.js';
+import { keepAlive } from '../../support/collector.js';
 import { snapshot } from './body.js';
 import { type HeaderRecord, toHeaderRecord } from './headers.js';
 import type { HttpCallOptions } from './options.js';

@@ -6,6 +6,8 @@ export type ParseMode = 'auto' | 'json' | 'text' | 'bytes' | 'stream';
 
 /** What node-fetch gives in place of a web stream. */
 export interface NodeStream extends AsyncIterable<Uint8Array> {
+  readonly readableFlowing: boolean | null;
+  readonly readableLength: number;
   destroy(error?: unknown): void;
   on(event: 'error' | 'close' | 'unpipe', listener: (subject: unknown) => void): void;
   prependListener(event: 'data', listener: (chunk: Uint8Array | string) => void): void;

@@ -1,18 +1,37 @@
-import type { Scope } from '../../engine/index.js';
+import type { Run, Scope } from '../../engine/index.js';
 import { isConcurrent } from '../../limit/cost.js';
+import type { SchedulerLike } from 'rxjs';
 import type { Attempt } from '../attempt.js';
 import type { Reply } from '../messages.js';
+import type { HttpOptions } from '../options.js';
 import { responseOf } from './raw-response.js';
-import { watchBody } from './watch-body.js';
+import { type WatchedBody, watchBody } from './watch-body.js';
 
-/** Hands the response to the caller of `api.fetch` while the attempt goes on. Resolves when the call may give up its place. */
-export function deliver(attempt: Attempt, reply: Reply): Promise<void> {
-  const { request, run } = attempt;
-  const response = responseOf(reply);
-  const watched = request.holdsBody ? watchBody(response, request.settings.signal) : undefined;
-  run.deliver(watched?.response ?? response);
-  if (!watched) run.leave(capsConcurrency);
-  return watched?.ended ?? Promise.resolve();
+/** Watches the body of a response that keeps its place beyond its headers. No other body is touched. */
+export function holdBody(
+  response: Response,
+  {
+    run,
+    holdUntil,
+    signal,
+    clock,
+  }: { run: Run; holdUntil: HttpOptions['holdUntil']; signal: AbortSignal | undefined; clock: SchedulerLike },
+): WatchedBody | undefined {
+  if (holdUntil === 'body') return watchBody(response, signal, undefined);
+  return holdUntil === undefined && run.scopes.some(capsConcurrency) ? watchBody(response, signal, clock) : undefined;
+}
+
+/** As `holdBody`, for any request's reply. */
+export function holdReply({ request, run, engine: { clock } }: Attempt, { response }: Reply): WatchedBody | undefined {
+  const { parse, holdUntil, settings } = request;
+  return parse === 'stream' ? holdBody(response!, { run, holdUntil, signal: settings.signal, clock }) : undefined;
+}
+
+/** Hands the response to the caller of `api.fetch` while the attempt goes on. Resolves when the call has given up its place. */
+export function deliver({ run }: Attempt, reply: Reply, held: WatchedBody | undefined): Promise<void> {
+  run.deliver(responseOf(held ? { ...reply, response: held.response } : reply));
+  const leave = (): void => run.leave(capsConcurrency);
+  return held ? held.ended.then(leave) : Promise.resolve(leave());
 }
 
 /** The rest of a delivered attempt. The server's quotas have counted it, so it only keeps its places. */

@@ -1,10 +1,12 @@
+import type { CallSettings, Engine, Run } from '../../engine/index.js';
 import { timerAt } from '../../support/clock.js';
-import { type Attempt, untilAborted } from '../attempt.js';
+import { untilAborted } from '../attempt.js';
 import { type BodyReader, type NodeStream, collect, isNodeStream, readBytes } from './body.js';
 import { Relay } from './relay.js';
 
 /** How long a failure's body may keep other calls, or the caller of `api.fetch`, waiting for what it says. */
 export const LONGEST_PEEK_MS = 1000;
+export const LONGEST_FAILURE_BYTES = 2 ** 20;
 
 /** A body that is being looked into. */
 export interface Peek {
@@ -14,11 +16,18 @@ export interface Peek {
   readonly bytes: Promise<Uint8Array | undefined>;
 }
 
-export function peek(response: Response, limit: number, attempt: Attempt, withinMs = LONGEST_PEEK_MS): Peek {
+/** What reading a body needs of an attempt. */
+interface Reading {
+  readonly run: Run;
+  readonly engine: Pick<Engine, 'clock'>;
+  readonly request: { readonly settings: Pick<CallSettings, 'signal'> };
+}
+
+export function peek(response: Response, limit: number, attempt: Reading, withinMs = LONGEST_PEEK_MS): Peek {
   if (!Relay.accepts(response))
     return { response, bytes: readWithin(readBytes(copyOf(response), limit), attempt, withinMs) };
   const relay = new Relay(response, attempt.request.settings.signal);
-  const stop = (): void => relay.stopReadingAlong();
+  const stop = (): void => void relay.stopReadingAlong();
   const reader = { bytes: collect(() => relay.readAlong(), stop, limit), cancel: stop };
   return { response: relay.response, bytes: readWithin(reader, attempt, withinMs) };
 }
@@ -26,7 +35,7 @@ export function peek(response: Response, limit: number, attempt: Attempt, within
 /** The status is the news, so a body that breaks off or does not end in time is only missing. */
 export async function readWithin(
   reader: BodyReader,
-  { run, engine: { clock } }: Attempt,
+  { run, engine: { clock } }: Reading,
   withinMs: number,
 ): Promise<Uint8Array | undefined> {
   let giveUp!: () => void;

@@ -1,6 +1,7 @@
 import { follow, unfollow } from '../../support/abort-signals.js';
+import { isObject } from '../../support/checks.js';
 import { isOk } from './failure.js';
-import { keepAlive } from '../../support/keep-alive.js';
+import { keepAlive, weakRefTo, whenCollected } from '../../support/collector.js';
 import type { Attempt } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { handOverUpload } from '../request/upload.js';
@@ -9,7 +10,13 @@ import { withParameter } from '../request/url.js';
 /** What the caller of `api.fetch` gets. */
 export function responseOf(reply: Reply): Response {
   if (isOk(reply)) handOverUpload(reply.request.body);
-  return reply.response!;
+  return withSignal(reply.response!, reply.request.settings.signal);
+}
+
+/** The signal has to live as long as the body that the caller reads, since nothing else may keep that of a `Request`. */
+export function withSignal(response: Response, signal: AbortSignal | undefined): Response {
+  if (signal && isObject(response.body)) keepAlive(response.body, signal);
+  return response;
 }
 
 /** Makes the last response tell of the whole chain, as one from `fetch` does, but not of a key in its URL. */
@@ -38,8 +45,6 @@ export function overriding(response: Response, fields: Partial<Response>): Respo
   return response;
 }
 
-let downloads: FinalizationRegistry<[AbortSignal, AbortController]> | undefined;
-
 /**
  * Lets the caller's signal abort a download, which outlives its call, for as long as anyone can read the body.
  * `AbortSignal.any` will not do: in Node it lets a timeout be collected, and leaves a trace in a long-lived signal.
@@ -48,10 +53,7 @@ export function coverDownload({ body }: Response, signal: AbortSignal, controlle
   if (!body) return;
   if (signal.aborted) return controller.abort(signal.reason);
   follow(signal, controller);
-  if (typeof FinalizationRegistry === 'function')
-    (downloads ??= new FinalizationRegistry(uncover)).register(body, [signal, controller]);
-}
-
-function uncover([signal, controller]: [AbortSignal, AbortController]): void {
-  unfollow(signal, controller);
+  // Weakly, since a listener on either signal may reach the body.
+  const [followed, follower] = [weakRefTo(signal), weakRefTo(controller)];
+  whenCollected(body, () => unfollow(followed.deref(), follower.deref()!));
 }

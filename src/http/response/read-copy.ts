@@ -3,7 +3,7 @@ import { timerAt } from '../../support/clock.js';
 import type { Attempt, AttemptResult } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { JSON_TYPE, jsonOrText, toText } from './body.js';
-import { deliver } from './deliver.js';
+import { deliver, holdReply } from './deliver.js';
 import { peek } from './peek.js';
 
 /** A body that takes longer is a stream, whatever its label. */
@@ -38,7 +38,7 @@ export async function readCopy(
   const isInTime =
     length <= LONGEST_ENVELOPE_BYTES &&
     (await firstValueFrom(race(from(copy.bytes), timerAt(engine.clock.now() + ENVELOPE_GRACE_MS, engine.clock))));
-  const delivery = isInTime || run.future.isDone() ? undefined : deliver(attempt, relayed);
+  const delivery = isInTime || run.future.isDone() ? undefined : deliver(attempt, relayed, holdReply(attempt, relayed));
   const bytes = await copy.bytes;
   const body = bytes && bytes.length <= maxBytes ? jsonOrText(toText(bytes, type), request.parseJson) : undefined;
   const read = { ...relayed, body };

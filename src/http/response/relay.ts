@@ -1,11 +1,20 @@
 import { follow, unfollow } from '../../support/abort-signals.js';
-import { keepAlive } from '../../support/keep-alive.js';
+import { keepAlive, weakRefTo, whenCollected } from '../../support/collector.js';
 import { overriding } from './raw-response.js';
 
 type Reader = ReadableStreamDefaultReader<Uint8Array>;
 type Read = Promise<ReadableStreamReadResult<Uint8Array>>;
 
-let unread: FinalizationRegistry<Reader> | undefined;
+/** With this much fetched before anybody asks, a short body ends by itself. */
+const READ_AHEAD_BYTES = 2 ** 16;
+
+/** Hears of the caller's reads. It must not be able to reach the relay, which could then never be collected. */
+export interface ReadListener {
+  asked(): void;
+  given(): void;
+}
+
+const relays = /* @__PURE__ */ new WeakMap<Response, Relay>();
 
 /**
  * Passes a body on to the caller of `api.fetch`, and lets the handler read along. `Response.clone()` will not do: in Node,
@@ -20,15 +29,15 @@ export class Relay {
   /** The reads that one side has made, and the other has yet to see. The handler's list is gone once it stops reading. */
   private readonly forCaller: Read[] = [];
   private forHandler: Read[] | undefined = [];
+  /** The bytes in `forCaller` that have come. */
+  private bufferedBytes = 0;
+  private listener: ReadListener | undefined;
+  private isReadingAhead = false;
 
-  /**
-   * @param readAheadBytes - How much is fetched before anybody asks.
-   * @param onChunk - Sees each chunk just before the caller does.
-   */
+  /** @param onChunk - Sees each chunk just before the caller does. */
   constructor(
     original: Response,
     private readonly signal: AbortSignal | undefined,
-    readAheadBytes = 0,
     private readonly onChunk?: (chunk: Uint8Array) => void,
   ) {
     const body = original.body!;
@@ -40,13 +49,19 @@ export class Relay {
       pull: (controller: ReadableByteStreamController) => this.pass(controller, isBytes),
       cancel: (reason: unknown) => this.reader.cancel(reason),
     };
-    const strategy = { highWaterMark: readAheadBytes, size: isBytes ? undefined : ({ length }: Uint8Array) => length };
-    const stream = new (body.constructor as typeof ReadableStream)(source as UnderlyingSource<Uint8Array>, strategy);
-    if (typeof FinalizationRegistry === 'function')
-      (unread ??= new FinalizationRegistry(cancel)).register(stream, this.reader);
+    const stream = new (body.constructor as typeof ReadableStream)(source as UnderlyingSource<Uint8Array>, {
+      highWaterMark: 0,
+    });
+    whenCollected(stream, cancel.bind(undefined, this.reader));
     // Node stops following a request's signal once its response is collected.
     keepAlive(stream, original);
     this.response = withBody(original, stream);
+    relays.set(this.response, this);
+  }
+
+  /** The relay that has made `response`, or else a new one. */
+  static of(response: Response, signal: AbortSignal | undefined): Relay {
+    return relays.get(response) ?? new Relay(response, signal).stopReadingAlong();
   }
 
   static accepts({ body }: Response): boolean {
@@ -58,12 +73,40 @@ export class Relay {
     return this.forHandler ? this.next(this.forHandler, this.forCaller) : { done: true };
   }
 
-  stopReadingAlong(): void {
+  stopReadingAlong(): this {
     this.forHandler = undefined;
+    return this;
+  }
+
+  /** From now on the relay also reads ahead of the caller. */
+  watch(listener: ReadListener): void {
+    this.listener = listener;
+    void this.readAhead();
+  }
+
+  private async readAhead(): Promise<void> {
+    if (this.isReadingAhead) return;
+    this.isReadingAhead = true;
+    while (this.bufferedBytes < READ_AHEAD_BYTES) {
+      const read = this.read(this.forCaller, this.forHandler);
+      // The caller meets the end, or the error, in its turn.
+      if (
+        await read.then(
+          ({ done }) => done,
+          () => true,
+        )
+      )
+        return;
+    }
+    this.isReadingAhead = false;
   }
 
   private async pass(controller: ReadableByteStreamController, isBytes: boolean): Promise<void> {
+    this.listener?.asked();
     const { done, value } = await this.next(this.forCaller, this.forHandler);
+    this.bufferedBytes -= value?.length ?? 0;
+    this.listener?.given();
+    if (this.listener) void this.readAhead();
     if (!done) this.onChunk?.(value);
     // A byte stream takes the chunk's memory away from the handler.
     if (!done) return controller.enqueue((isBytes ? value.slice() : value) as Uint8Array<ArrayBuffer>);
@@ -72,11 +115,19 @@ export class Relay {
   }
 
   private async next(own: Read[], other: Read[] | undefined): Read {
-    const read = own[0] ?? this.reader.read();
-    if (!own.shift()) other?.push(read);
-    const result = await read;
+    const result = await (own.shift() ?? this.read(other));
     if (this.signal?.aborted) throw this.signal.reason;
     return result;
+  }
+
+  /** Takes the next chunk from the server, and keeps it for those `sides` too. */
+  private read(...sides: (Read[] | undefined)[]): Read {
+    const read = this.reader.read().then((result) => {
+      this.bufferedBytes += result.value?.length ?? 0;
+      return result;
+    });
+    for (const side of sides) side?.push(read);
+    return read;
   }
 }
 
@@ -95,7 +146,9 @@ function endOf(reader: Reader, signal: AbortSignal | undefined): Promise<void> {
   // Not every transport heeds the signal, and Node's does not once the last byte has come in.
   const follower = { abort: (reason: unknown): void => cancel(reader, reason) };
   if (signal) follow(signal, follower);
-  const end = (): void => signal && unfollow(signal, follower);
+  // Weakly, since a listener on the signal may reach the relay.
+  const followed = signal && weakRefTo(signal);
+  const end = (): void => unfollow(followed?.deref(), follower);
   return reader.closed.then(end, end);
 }
 

@@ -8,7 +8,7 @@ import type { HttpRequest, Reply } from '../messages.js';
 import type { Judgement } from '../queueing/learn.js';
 import type { RequestBuilder } from '../request/builder.js';
 import { discard } from '../response/body.js';
-import { deliver, untilDelivered } from '../response/deliver.js';
+import { deliver, holdReply, untilDelivered } from '../response/deliver.js';
 import { errorOf } from '../response/failure.js';
 import { nextHop, waitBeforeHop } from '../transport/redirects.js';
 import { hasIdempotencyKey, isIdempotent, isSafe, isSafeToRepeat } from './methods.js';
@@ -47,7 +47,8 @@ export function finishOrRetry(attempt: Attempt, conclusion: Conclusion, builder:
   const isFailure = reply.status >= 400 || (reply.refusal !== undefined && !request.bulk?.isPartial(reply));
   if (isFailure && retry(attempt, conclusion, isRetryable(reply), () => errorOf(reply))) return discard(reply.response);
   if (isFailure && history.mayHaveActed) markActed(reply.response?.headers);
-  if (request.holdsBody) return untilDelivered(attempt, deliver(attempt, reply));
+  const held = holdReply(attempt, reply);
+  if (held) return untilDelivered(attempt, deliver(attempt, reply, held));
   const value = request.finish(reply);
   // A schema may take its time, and is part of the attempt.
   return value instanceof Promise ? untilAborted(run, value) : value;

@@ -1,7 +1,7 @@
 import { neverLeft } from '../../signals/network.js';
 import { isObject, quote } from '../../support/checks.js';
 import { isOk } from '../response/failure.js';
-import { LONGEST_PEEK_MS, peek, readWithin } from '../response/peek.js';
+import { LONGEST_FAILURE_BYTES, LONGEST_PEEK_MS, peek, readWithin } from '../response/peek.js';
 import { coverDownload, presented } from '../response/raw-response.js';
 import { followsRedirects, locationOf } from './redirects.js';
 import { type Attempt, type AttemptResult, untilAborted } from '../attempt.js';
@@ -13,8 +13,6 @@ import { discard, readBytes, toText } from '../response/body.js';
 import type { Redactor } from '../auth/redactor.js';
 import { redactorOf } from '../auth/secrets.js';
 import type { Sender } from './transport.js';
-
-const LONGEST_FAILURE_BYTES = 2 ** 20;
 
 type Transmission =
   | { readonly kind: 'responded'; readonly response: Response }
