@@ -23,7 +23,7 @@ jest.mock('../../src', () => {
   return { ...light, Throttle };
 });
 
-describe.each(['control', 'defer', 'limits', 'order', 'properties', 'rate-limit', 'replace', 'throttle'])(
+describe.each(['control', 'defer', 'limits', 'order', 'properties', 'rate-limit', 'replace', 'sequence', 'throttle'])(
   '%s',
   (name) => {
     jest.requireActual(`../throttle/${name}.spec`);

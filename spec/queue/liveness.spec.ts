@@ -26,7 +26,7 @@ const options = fc.record({
     freq: 2,
     nil: undefined,
   }),
-  retry: seldom(fc.constant({ baseDelay: 2, maxDelay: 20 })),
+  retry: fc.constantFrom(undefined, { baseDelay: 2, maxDelay: 20 }),
 });
 
 const call = fc.record({
@@ -43,6 +43,7 @@ const call = fc.record({
     maxWait: seldom(between(0, 60)),
     failFast: fc.boolean(),
     replace: seldom(fc.constantFrom('a', 'b')),
+    sequence: fc.constantFrom(undefined, undefined, undefined, 'x', 'y'),
   }),
 });
 
@@ -104,7 +105,7 @@ function stalls({ options, limits, pause, change, calls }) {
       const call = { ...settings, scope: [tenant, ...routes] };
       // Lets the calls go whose timer is due at this very moment.
       throttle.pause(0);
-      const isAvailable = throttle.availableIn(call) === 0;
+      const isAvailable = !call.sequence && throttle.availableIn(call) === 0;
       const { started } = throttle.stats().totals;
       const future = throttle.submit(work, call);
       if (isAvailable && throttle.stats().totals.started === started) stalledAt.push(time.now());

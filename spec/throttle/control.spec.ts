@@ -172,7 +172,7 @@ describe('pausing', () => {
     const t = timeline(oneASecond());
     expect(t.throttle.drain().isDone()).toBe(true);
     t.submit();
-    t.submit({ timeout: 200 }, () => NEVER);
+    t.submit({ timeout: 200 }, () => NEVER).subscribe({ error() {} });
     let drainedAt;
     t.throttle.drain().subscribe(() => (drainedAt = t.scheduler.now()));
     t.run();
@@ -210,7 +210,7 @@ describe('closing', () => {
   test('asyncDispose waits for running calls, whose timeout still holds', async () => {
     const clock = new VirtualClock();
     const throttle = new Throttle({ scheduler: clock });
-    throttle.submit(() => NEVER, { timeout: 700 });
+    throttle.submit(() => NEVER, { timeout: 700 }).catch(() => {});
     await clock.run(throttle[Symbol.asyncDispose]());
     expect([clock.now(), clock.pending]).toEqual([700, 0]);
   });

@@ -31,6 +31,16 @@ export interface CallOptions {
    * ```
    */
   replace?: string | number;
+  /**
+   * Calls with one key run one at a time, in the order in which they were made, whatever their priority. Each keeps its turn
+   * through its retries. A PUT, PATCH or DELETE has its URL as its key, within its tenant and credential, unless this is `false`.
+   *
+   * @example
+   * ```ts
+   * for (const text of lines) api.post('/messages', { json: { chat, text }, sequence: chat });
+   * ```
+   */
+  sequence?: string | number | false;
 }
 
 export const CALL_OPTIONS = [
@@ -43,6 +53,7 @@ export const CALL_OPTIONS = [
   'timeout',
   'label',
   'replace',
+  'sequence',
 ] as const;
 
 /** Checked options. Calls without any share one object. */
@@ -58,6 +69,7 @@ export interface CallSettings {
   readonly timeout: number;
   readonly label: string | undefined;
   readonly replace: string | undefined;
+  readonly sequence: string | undefined;
 }
 
 export const DEFAULT_SETTINGS: CallSettings = {
@@ -71,6 +83,7 @@ export const DEFAULT_SETTINGS: CallSettings = {
   timeout: Infinity,
   label: undefined,
   replace: undefined,
+  sequence: undefined,
 };
 
 /** `known` and `elsewhere` are as for `checkKeys`. */
@@ -81,7 +94,8 @@ export function toSettings(
 ): CallSettings {
   if (options === undefined) return DEFAULT_SETTINGS;
   checkKeys("the call's options", options, known, elsewhere);
-  const { signal, priority = 0, cost = 1, scope, maxWait = Infinity, timeout = Infinity, label, replace } = options;
+  const { signal, priority = 0, cost = 1, scope, maxWait = Infinity, timeout = Infinity, label } = options;
+  const { replace, sequence = false } = options;
   if (signal != null && typeof signal.addEventListener !== 'function')
     throw invalid('signal', 'an AbortSignal', signal);
   if (label !== undefined && typeof label !== 'string') throw invalid('label', 'a string', label);
@@ -97,6 +111,7 @@ export function toSettings(
     timeout: checkDuration('timeout', timeout),
     label,
     replace: replace === undefined ? replace : toKey('replace', 'a string or a number', replace),
+    sequence: sequence === false ? undefined : toKey('sequence', 'a string, a number or false', sequence),
   };
 }
 

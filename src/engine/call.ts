@@ -10,7 +10,7 @@ import type { Alarm } from './agenda.js';
 import type { CallSettings } from './call-options.js';
 import type { Core } from './core.js';
 import type { Job, Task } from './interface.js';
-import { DEFERRED, ENDED, FINISHING, NEW, type Phase, QUEUED } from './phase.js';
+import { BLOCKED, DEFERRED, ENDED, FINISHING, NEW, type Phase, QUEUED } from './phase.js';
 import { type RunOwner, TaskRun } from './run.js';
 import { Slot } from './slot.js';
 import { ranTooLong, waitedTooLong } from './timeouts.js';
@@ -24,6 +24,8 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   phase: Phase<TaskRun<Call>> = NEW;
   waitingSince = 0;
   place: number;
+  /** Puts it ahead of every priority. Only for a call that is not in line. */
+  goesFirst = false;
   private context: AsyncContext | undefined;
   /** The end of `maxWait` or of `timeout`, whichever applies. */
   private deadline: Alarm | undefined;
@@ -57,11 +59,11 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   }
 
   get priority(): number {
-    return this.settings.priority;
+    return this.goesFirst ? Infinity : Math.min(this.settings.priority, Number.MAX_VALUE);
   }
 
   get amounts(): Amounts {
-    return this.core.charged(this.settings.amounts, this.priority);
+    return this.core.charged(this.settings.amounts, this.settings.priority);
   }
 
   get tenant(): string | undefined {
@@ -100,6 +102,18 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   lineUp(): void {
     this.core.dispatcher.add(this, this.lane);
     this.moveTo(QUEUED);
+  }
+
+  /** Takes a call that is in line out of it, until `unblock()`. */
+  block(): void {
+    this.stepOut();
+    this.lane.announce(this, 1);
+    this.moveTo(BLOCKED);
+  }
+
+  unblock(): void {
+    this.stepOut();
+    this.lineUp();
   }
 
   postpone(time: number): void {
@@ -260,9 +274,10 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   /** Makes a change that decides where the call stands in line. */
   private rearrange(change: () => void): void {
     const { dispatcher, hooks } = this.core;
-    if (this.phase === QUEUED) dispatcher.remove(this, this.lane);
+    if (this.phase === QUEUED || this.phase === BLOCKED) this.stepOut();
     change();
     if (this.phase === QUEUED) dispatcher.add(this, this.lane);
+    else if (this.phase === BLOCKED) this.lane.announce(this, 1);
     hooks.moved(this);
   }
 
@@ -270,6 +285,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   private stepOut(): void {
     const { phase, core } = this;
     if (phase.name === 'queued') core.dispatcher.remove(this, this.lane);
+    else if (phase.name === 'blocked') this.lane.announce(this, -1);
     else if (phase.name === 'backoff') core.agenda.remove(phase.alarm);
     else if (phase.name === 'running') this.endAttempt();
     else if (phase.name === 'reserved') {

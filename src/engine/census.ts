@@ -6,6 +6,8 @@ export class Census {
   waiting = 0;
   /** Those of the waiting calls that have a slot set aside. */
   reserved = 0;
+  /** Those of the waiting calls that wait for another call to be done. */
+  blocked = 0;
   running = 0;
 
   get isEmpty(): boolean {
@@ -21,5 +23,6 @@ export class Census {
     if (phase === 'running' || phase === 'finishing') this.running += change;
     else if (phase !== 'new' && phase !== 'ended') this.waiting += change;
     if (phase === 'reserved') this.reserved += change;
+    else if (phase === 'blocked') this.blocked += change;
   }
 }

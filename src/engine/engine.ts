@@ -231,7 +231,8 @@ export class QueueEngine implements BasicEngine {
   }
 
   #admit(call: Call): void {
-    if (call.phase.name === 'queued') this.core.hooks.linedUp(call);
+    const { name } = call.phase;
+    if (name === 'queued' || name === 'blocked') this.core.hooks.linedUp(call);
     this.core.news.submitted$.next();
   }
 

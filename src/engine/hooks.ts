@@ -12,7 +12,7 @@ export type Ending = 'done' | 'failed' | 'cancelled';
 export interface Hooks<Call> {
   /** A new call has its place, and has not started yet. */
   accepted(call: Call): void;
-  /** A new call is in line, and the release stream is about to look. */
+  /** A new call is in line or blocked, and the release stream is about to look. */
   linedUp(call: Call): void;
   /** A new call could not start at once. Its maker's code is still on the stack. */
   keptWaiting(call: Call): void;
@@ -23,7 +23,8 @@ export interface Hooks<Call> {
   /** A feature may call `run.retry`, or else the call fails. */
   attemptFailed(run: Run, error: unknown): void;
   attemptEnded(ranMs: number): void;
-  retried(): void;
+  /** An attempt is about to end, and its call to wait for another. */
+  retried(call: Call): void;
   /** A call's Future is about to settle, so its caller has not heard yet. */
   settling(ending: Ending): void;
   /** @param ranMs - For a call that is done. */

@@ -156,7 +156,7 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
 
   retry(delayMs: number): void {
     if (!this.mayGoOn(true)) return;
-    this.#call.core.hooks.retried();
+    this.#call.core.hooks.retried(this.#call);
     this.#call.endAttempt();
     this.#call.requeue(delayMs);
   }

@@ -24,7 +24,11 @@ export class FailFast implements Feature {
     this.forget(call);
     const { name } = call.phase;
     const deadline = call.waitingSince + call.settings.maxWait;
-    if ((name === 'queued' || name === 'backoff') && deadline < Infinity && !giveUpIfLate(call, deadline))
+    if (
+      (name === 'queued' || name === 'blocked' || name === 'backoff') &&
+      deadline < Infinity &&
+      !giveUpIfLate(call, deadline)
+    )
       this.watch(call, deadline);
   }
 

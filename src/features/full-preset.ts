@@ -18,6 +18,8 @@ import { Fairness } from './fairness.js';
 import { checkFlag } from '../support/checks.js';
 import { Clock } from '../support/clock.js';
 import { Backpressure } from './backpressure.js';
+import { KeptTurns } from './kept-turns.js';
+import { Sequences } from './sequences.js';
 import { Replacement } from './replacement.js';
 import { gatesWith } from './reserving-gate.js';
 import { Reserve } from '../limit/reserve.js';
@@ -68,6 +70,8 @@ export function createFullEngine(
     GateClass: reserve && gatesWith(reserve),
     charged: reserve?.amountsOf.bind(reserve),
     features: (core) => [
+      new Sequences(),
+      new KeptTurns(),
       own.feature?.(core.engine as Engine),
       monitor,
       new FailFast(),

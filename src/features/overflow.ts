@@ -25,7 +25,7 @@ export class Overflow implements Feature {
     this.core.agenda.add(AT_ONCE, () => {
       const newcomer = this.newcomers.pop()!;
       const { name } = newcomer.phase;
-      if (this.isOverfull && (name === 'queued' || name === 'reserved')) this.overflow(newcomer);
+      if (this.isOverfull && (name === 'queued' || name === 'blocked' || name === 'reserved')) this.overflow(newcomer);
     });
   }
 

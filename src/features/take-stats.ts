@@ -6,6 +6,7 @@ import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
 import type { StoreLink } from '../engine/store.js';
 import type { LimitUse } from '../limit/limit-use.js';
+import { Limit } from '../limit/limit.js';
 import type { Monitor } from './monitor.js';
 import type { Hold, Stats } from '../engine/stats.js';
 
@@ -28,18 +29,21 @@ export function takeStats(
   const backoffs = lanes.flatMap((lane) => lane.callsOutOfLine().flatMap(({ backoffEndsAt }) => backoffEndsAt ?? []));
   const starts = census.waiting > 0 ? [from, ...backoffs, ...gates.map((gate) => forecastAt(gate, from, times))] : [];
 
-  const general: Obstacle[] = [
+  const general: (Obstacle & { scope?: string })[] = [
     { reason: 'pause', until: census.waiting > 0 ? pausedUntil : now },
     { reason: 'backoff', until: backoffs.reduce((a, b) => Math.min(a, b), backoffs[0] ?? now) },
+    { reason: 'limit', scope: 'sequence', until: census.blocked > 0 ? Infinity : now, limit: Limit.concurrent(1) },
     { reason: 'store', until: census.reserved > 0 ? Infinity : now },
   ];
   const holds = [
     ...general.filter(({ until }) => until > now).map((it) => toHold(it, undefined, now)),
     ...holdsOf(lanes, now),
   ];
-  const forecastMs = starts.reduce((a, b) => Math.max(a, b), now) - now;
+  // As if each running call had an equal share of the blocked ones behind it.
+  const sequenceMs = (census.blocked / Math.max(1, census.running)) * monitor.meanRunMs;
+  const forecastMs = starts.reduce((a, b) => Math.max(a, b), now + sequenceMs) - now;
   // No limit foresees a wait for an answer, a login or a store.
-  const awaitsAnswer = holds.some(({ reason }) => reason !== 'pause' && reason !== 'limit');
+  const awaitsAnswer = census.blocked > 0 || holds.some(({ reason }) => reason !== 'pause' && reason !== 'limit');
   return {
     queued: census.waiting,
     running: census.running,

@@ -48,7 +48,7 @@ export interface HttpRequest {
   /** The origin of the call's first request. */
   readonly firstOrigin: string;
   /** The call's own options, which outrank those of `callOptions` at every hop. */
-  readonly own: Pick<CallOptions, 'scope' | 'cost'>;
+  readonly own: Pick<CallOptions, 'scope' | 'cost' | 'sequence'>;
   /** Whether another origin has had a say in the URL. Such a request carries nothing of the handler's. */
   readonly isUntrusted: boolean;
   /** The cache's ETag, and the URL for which it holds. */

@@ -62,8 +62,7 @@ export class RequestPath {
             hasLeeway: options.maxTransit === undefined,
           }));
     const credentials = (this.#credentials = credentialsOf(auth, { engine, base, headers, transport, timeout, retry }));
-    const { header, query } = (auth ?? {}) as { header?: string; query?: string };
-    this.authNames = auth && { header: header?.toLowerCase(), query };
+    this.authNames = auth && { header: this.builder.authHeader, query: (auth as { query?: string }).query };
     const breaker = circuitBreaker ? new Breaker(optionsOf(circuitBreaker), engine, credentials) : undefined;
     const generationOf = (request: HttpRequest): string => credentials?.generation(request) ?? '';
     this.cache = cache ? new Cache(optionsOf(cache), engine, base, generationOf, full.cancelReplaced) : undefined;

@@ -18,7 +18,7 @@ export type CallOptions = Omit<FullCallOptions, 'failFast' | 'label'> & {
 };
 
 const OPTIONS = ['scopes', 'maxQueued', 'maxTransit', 'scheduler'];
-const CALL_OPTIONS = ['signal', 'priority', 'cost', 'scope', 'maxWait', 'timeout', 'label', 'replace'];
+const CALL_OPTIONS = ['signal', 'priority', 'cost', 'scope', 'maxWait', 'timeout', 'label', 'replace', 'sequence'];
 const ELSEWHERE = 'This is the light entry point: for more options, import from "throttled-api-handler".';
 
 export function splitLightArguments<Options extends ThrottleOptions>(

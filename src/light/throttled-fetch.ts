@@ -1,8 +1,9 @@
 import type { OptionsAndLimits } from '../engine/index.js';
-import { createLightEngine } from '../features/index.js';
+import { KeptTurns, createLightEngine } from '../features/index.js';
 import type { Future } from '../future/future.js';
 import type { Transport } from '../http/options.js';
 import { readFetchArguments } from '../http/request/fetch-arguments.js';
+import { sequenceOf } from '../http/request/sequence.js';
 import { checkHoldUntil } from '../http/response/watch-body.js';
 import { transportOf } from '../http/transport/transport.js';
 import type { Limit } from '../limit/limit.js';
@@ -52,12 +53,15 @@ export function throttledFetch(...args: OptionsAndLimits<ThrottledFetchOptions>)
   const [options, limits] = splitLightArguments(args, 'fetch', 'holdUntil');
   checkHoldUntil(options.holdUntil);
   const transport = transportOf(options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch));
-  const engine = createLightEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits);
+  const engine = createLightEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits, new KeptTurns());
   const send = (input: string | URL | Request, init?: ThrottledFetchInit): Future<Response> => {
     try {
       const request = readFetchArguments(input, init);
-      const job = new FetchJob(engine, transport, { ...request, url: resolved(request.url) }, options.holdUntil);
-      return engine.submit<Response>(job, toLightSettings(request.call)).future;
+      const { method, headers, call } = request;
+      const url = resolved(request.url);
+      const sequence = sequenceOf({ method, url, headers, owner: String([call.scope].flat()[0]) }, call.sequence);
+      const job = new FetchJob(engine, transport, { ...request, url }, options.holdUntil);
+      return engine.submit<Response>(job, toLightSettings({ ...call, sequence })).future;
     } catch (error) {
       return engine.reject(error);
     }

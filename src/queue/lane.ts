@@ -118,12 +118,17 @@ export class Lane<W extends Waiter<W>> {
     return amounts === ONE_CALL ? this.#oneCall : chargesAt(this.gates, amounts);
   }
 
+  /** Has the gates count a call as waiting (`sign` 1), or no longer (-1). */
+  announce(call: W, sign: number): void {
+    for (const { tally, amount } of this.charges(call.amounts)) tally.queue(amount, sign);
+  }
+
   #count(call: W, sign: number): void {
     const { priority } = call;
     const count = priority && (this.priorities.get(priority) ?? 0) + sign;
     if (count) this.priorities.set(priority, count);
     else if (priority) this.priorities.delete(priority);
     this.length += sign;
-    for (const { tally, amount } of this.charges(call.amounts)) tally.queue(amount, sign);
+    this.announce(call, sign);
   }
 }

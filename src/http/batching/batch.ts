@@ -43,7 +43,7 @@ export function batchRequests<Key, Value, Body>(
   if (!METHODS.includes(method)) throw invalid('method', `one of ${METHODS.join(', ')}`, given);
   checkFunction('request', request);
   checkFunction('values', values);
-  const call = { ...rest, cache: false };
+  const call = { ...rest, sequence: rest.sequence ?? false, cache: false };
   const { idempotent = method === 'GET' } = rest;
   // So that bad options throw now, and not once for each key.
   const { retry } = path.builder.parsed(method, target, call);

@@ -21,6 +21,9 @@ export interface Checkpoints {
 
 /** Puts requests in the queue, in the scopes of their routes, keys, server and token. */
 export class Admission {
+  /** By URL: resolves when the calls so far whose bodies had to be read have lined up. */
+  private readonly unread = new Map<string, Promise<void>>();
+
   /** @param send - Makes one attempt. */
   constructor(
     readonly engine: Engine,
@@ -33,18 +36,18 @@ export class Admission {
       const { bulk, body, withBody } = request;
       const { settings, scopes } = this.placeOf(request);
       this.checkpoints.outlook.note(request, scopes);
-      const isDeferred = Boolean(bulk ?? withBody);
+      const isLate = !bulk && (withBody !== undefined || this.followsUnread(request));
+      const isDeferred = Boolean(bulk) || isLate;
       const job = new RequestJob(this, request);
-      const submission = this.engine.submit<T>(job, settings, { scopes, isDeferred });
+      const submission = this.engine.submit<T>(
+        job,
+        isLate && request.own.sequence === undefined ? { ...settings, sequence: undefined } : settings,
+        { scopes, isDeferred },
+      );
       const abort = (error: unknown): void => submission.fail(error, true);
       job.call = submission;
       bulk?.hold(submission);
-      withBody?.()
-        .then((whole) => {
-          job.request = { ...request, ...whole };
-          if (!submission.future.isDone()) this.engine.ready(submission, this.placeOf(job.request));
-        })
-        .catch(abort);
+      if (isLate) this.lineUpLate(job, submission).catch(abort);
       if (!request.isReplayable) onUploadError(body, abort);
       return submission.future;
     });
@@ -54,6 +57,30 @@ export class Admission {
   admit<T>(request: HttpRequest, enqueue: () => Future<T>): Future<T> {
     const { breaker } = this.checkpoints;
     return breaker ? breaker.admit(request, enqueue) : enqueue();
+  }
+
+  private followsUnread({ url, settings }: HttpRequest): boolean {
+    return settings.sequence !== undefined && this.unread.has(url.href);
+  }
+
+  /**
+   * `callOptions` may need the body of a `Request` to give its `sequence`. Until that is known, the call holds those with a
+   * sequence that were made after it for the same URL.
+   */
+  private async lineUpLate(job: RequestJob, submission: Submission): Promise<void> {
+    if (submission.future.isDone()) return;
+    const { request } = job;
+    const { href } = request.url;
+    const earlier = this.unread.get(href);
+    let done!: () => void;
+    const all = Promise.all([earlier, new Promise<void>((resolve) => (done = job.onEnd = resolve))]).then(() => {
+      if (this.unread.get(href) === all) this.unread.delete(href);
+    });
+    this.unread.set(href, all);
+    job.request = { ...request, ...(await request.withBody?.()) };
+    if (job.request.settings.sequence !== undefined) await earlier;
+    if (!submission.future.isDone()) this.engine.ready(submission, this.placeOf(job.request));
+    done();
   }
 
   /** From narrow to wide. */
@@ -90,6 +117,7 @@ class RequestJob implements Job {
   /** A batch's request without its keys, once it has been given some. */
   private blank: HttpRequest | undefined;
   call: Submission | undefined;
+  onEnd: (() => void) | undefined;
   private readonly upload: HttpRequest['body'];
 
   constructor(
@@ -152,6 +180,7 @@ class RequestJob implements Job {
   }
 
   ended(): void {
+    this.onEnd?.();
     closeUpload(this.upload);
     closeUpload(this.request.body);
   }

@@ -10,6 +10,7 @@ import { RouteTable } from './routes.js';
 import { isForm, isPending, isStream, snapshot } from './body.js';
 import { hasCallOptions, joinCallOptions } from './call-options.js';
 import { type FetchOptions, readFetchArguments } from './fetch-arguments.js';
+import { sequenceOf } from './sequence.js';
 import { summaryOf } from './summary.js';
 import { type HeaderRecord, checkHeaderValue, toHeaderRecord, without } from './headers.js';
 import { type HttpCallOptions, REQUEST_OPTIONS, type RequestOptions } from './options.js';
@@ -28,6 +29,8 @@ type Content = Pick<
 export class RequestBuilder {
   readonly base: Base | undefined;
   readonly timeout: number;
+  /** The header that `auth` names for its credential, if it names one. */
+  readonly authHeader: string | undefined;
   readonly #headers: HeaderRecord;
   readonly #routes: RouteTable;
   readonly retry: RetryPolicy;
@@ -40,6 +43,8 @@ export class RequestBuilder {
     this.retry = toRetryPolicy(options.retry);
     this.timeout = checkDuration('timeout', options.timeout ?? options.provider?.timeout ?? DEFAULT_TIMEOUT_MS);
     this.#options = { ...options };
+    const { header } = (options.auth ?? {}) as { header?: unknown };
+    this.authHeader = typeof header === 'string' ? header.toLowerCase() : undefined;
     checkFlag('idempotencyKey', options.idempotencyKey);
     if (options.actualCost !== undefined) checkFunction('actualCost', options.actualCost);
     if (options.statusOfEvent !== undefined) checkFunction('statusOfEvent', options.statusOfEvent);
@@ -108,10 +113,15 @@ export class RequestBuilder {
     else if (idempotencyKey && !isIdempotent(method)) headers['idempotency-key'] ??= randomUuid();
 
     const isCallersDeadline = content.parse === 'stream' && own.signal && options.timeout === undefined;
+    // A provider's scopes are not tenants.
+    const tenant = usersScope === undefined ? undefined : toScopeKeys(usersScope)[0];
+    const withBody =
+      asks && isPending(body) ? async () => this.#build({ ...content, body: await body }, own, base) : undefined;
+    const owner = [tenant, call.auth !== false, this.authHeader && headers[this.authHeader]];
+    const sequence = withBody ? call.sequence : sequenceOf({ method, url: url.href, headers, owner }, call.sequence);
     const settings = {
-      ...toSettings(call, REQUEST_OPTIONS),
-      // A provider's scopes are not tenants.
-      tenant: usersScope === undefined ? undefined : toScopeKeys(usersScope)[0],
+      ...toSettings(sequence === call.sequence ? call : { ...call, sequence }, REQUEST_OPTIONS),
+      tenant,
       timeout: call.timeout ?? (isCallersDeadline ? Infinity : this.timeout),
       label: call.label ?? `${method} ${path}`,
     };
@@ -130,18 +140,17 @@ export class RequestBuilder {
       redirects: [],
       polledMs: 0,
       firstOrigin: url.origin,
-      own: { scope: own.scope, cost: own.cost },
+      own: { scope: own.scope, cost: own.cost, sequence: own.sequence },
       isUntrusted: false,
       parse: content.parse,
       parseJson: content.parseJson,
       settings,
       isCostEstimated: call.cost !== undefined && own.cost === undefined,
-      withBody:
-        asks && isPending(body) ? async () => this.#build({ ...content, body: await body }, own, base) : undefined,
+      withBody,
       holdUntil: options.holdUntil,
       retry: call.retry === undefined ? this.retry : toRetryPolicy(call.retry, this.retry),
       usesAuth: isOwn && call.auth !== false,
-      usesCache: content.usesCache && method === 'GET' && call.idempotent !== false,
+      usesCache: content.usesCache && method === 'GET' && call.idempotent !== false && settings.sequence === undefined,
       actualCost: actualCost && checkFunction('actualCost', actualCost),
       statusOfEvent: options.statusOfEvent,
       routes: isOwn || !base ? this.#routes.matching(method, path, url.pathname) : [],

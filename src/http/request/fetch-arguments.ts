@@ -102,6 +102,8 @@ function isOurs(key: string, value: unknown): boolean {
       return typeof value === 'string' || typeof value === 'number' || Array.isArray(value);
     case 'replace':
       return typeof value === 'string' || typeof value === 'number';
+    case 'sequence':
+      return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
     case 'label':
       return typeof value === 'string';
     case 'auth':
