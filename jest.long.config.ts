@@ -7,7 +7,7 @@ export const LONG_SPECS = [
   'docs/docs',
   'docs/guide/{batch,job-queue}',
   'http/transport/{fetch,like-fetch}',
-  'stores/{conformance,processes,released,tabs/tab-store}',
+  'stores/{conformance,processes,released,redis/eviction,tabs/tab-store}',
   // These make thousands of calls in virtual time.
   '{jobs,riot}/pace',
   'docs/guide/keys',

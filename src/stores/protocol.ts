@@ -107,6 +107,9 @@ export interface Header {
 
 export interface TallyView {
   readonly pausedUntil: number;
+  /** Until when the store is to keep the tally, and whether it had none before this request. */
+  readonly expires: number;
+  readonly isNew: boolean;
   /** The use of each of the report's rules. */
   readonly used: readonly number[];
   readonly note?: string;

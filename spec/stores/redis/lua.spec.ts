@@ -47,11 +47,11 @@ describeWith('redis', 'the Lua script', () => {
           }),
         ];
         // Each step starts from the same state, so that rounding cannot add up.
-        const steps = client.multi().del(...keys);
+        const steps = client.multi().del(...keys, 'due');
         for (const [index, value] of (before ? stored(before) : []).entries()) {
           if (value) steps.set(keys[index], JSON.stringify(value));
         }
-        steps.evalsha(sha, keys.length, ...keys, JSON.stringify(request), now).mget(...keys);
+        steps.evalsha(sha, keys.length + 1, ...keys, 'due', JSON.stringify(request), now).mget(...keys);
         const [[error, answer], [, texts]] = (await steps.exec()).slice(-2);
 
         expect(error).toBeNull();

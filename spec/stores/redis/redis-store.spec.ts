@@ -41,8 +41,8 @@ for (const library of ['ioredis', 'node-redis'] as Library[]) {
       expect(error.message).toMatch(/has answered only with errors for 500 ms: READONLY/);
     });
 
-    test('takes a burst in one script, and gives every key an expiry', async () => {
-      const throttle = throttleWith({}, new Limit(500, 1000), Limit.concurrent(500), Limit.calendar(999, 'month'));
+    test('takes a burst in one script, and gives each key of a short limit an expiry', async () => {
+      const throttle = throttleWith({}, new Limit(500, 1000), Limit.concurrent(500));
       await throttle.submit(() => 0, { scope: 'warm', cost: { tokens: 1 } });
       await dispose(throttle);
       await server.command('CONFIG', 'RESETSTAT');

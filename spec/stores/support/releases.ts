@@ -3,7 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { buildSync } from 'esbuild';
 
-export const RELEASES = { '1.0': 'c594c94', '1.1': 'b0fbd11', '1.2': '65d3256' };
+export const RELEASES = { '1.0': 'c594c94', '1.1': 'b0fbd11', '1.2': '65d3256', '1.3': '271d843' };
 const CHECKOUT = resolve(__dirname, '../../..');
 const MODULES = ['index', 'stores/file/index', 'stores/redis/index', 'stores/state/apply', 'stores/state/check-state'];
 

@@ -11,6 +11,8 @@ export type News = Pick<Report, keyof Holdings | 'stamps' | 'counted' | 'refunds
 export class Account {
   /** The use of each rule in the store's latest answer, by the rule's id. It is restored from here after a loss of data. */
   readonly seen = new Map<string, Sighting>();
+  /** Until when the store has said that it keeps the tally. One that is missing sooner has been lost. */
+  keptUntil = -Infinity;
   /** What its started slots hold now. */
   private readonly holdings: Holdings = { unstamped: 0, unfinished: 0, calls: 0 };
   /** Running totals. The last one stays, since it also tells the store where the holder stands. */

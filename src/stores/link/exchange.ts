@@ -59,7 +59,10 @@ export class Exchange {
   /** Takes in the reply, and returns for each run whether it is granted. */
   settle(reply: StoreReply, now: number): boolean[] {
     const { mirrors, sent, waits } = this;
-    const hasLost = mirrors.detectLoss(reply, now);
+    const missesTally = sent.some(
+      ({ mirror, part }, index) => reply.tallies[index]!.isNew && reply.now < mirror.account(part).keptUntil,
+    );
+    const hasLost = mirrors.detectLoss(reply, now, missesTally);
     for (const { slot } of this.heads)
       for (const scope of sharedScopes(slot)) mirrors.inLine.delete(mirrors.mirrorOf(scope));
     const grants = this.asks.flatMap(({ count, charges }, index) => {

@@ -223,9 +223,10 @@ export class Mirror implements Guard {
     });
   }
 
-  acknowledge(sent: Sent, { used, note, isCounted, isExplained }: TallyView, storeNow: number): void {
+  acknowledge(sent: Sent, { used, note, expires, isCounted, isExplained }: TallyView, storeNow: number): void {
     const account = this.account(sent.part);
     account.acknowledge(sent.report, sent.granted, isCounted);
+    account.keptUntil = expires;
     if (this.pause === sent.pause) this.pause = undefined;
     if (this.note === sent.report.note) this.note = undefined;
     if (this.reading === sent.reading) this.reading = undefined;

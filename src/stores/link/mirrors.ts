@@ -150,12 +150,17 @@ export class Mirrors implements MirrorContext {
     return concernsOthers;
   }
 
-  /** Takes in the store's clock and header, and returns whether the store has lost data. */
-  detectLoss({ now: storeNow, header }: StoreReply, now: number): boolean {
+  /**
+   * Takes in the store's clock and header, and returns whether the store has lost data.
+   *
+   * @param missesTally - Whether a single tally has gone before its time, as when Redis evicts a key.
+   */
+  detectLoss({ now: storeNow, header }: StoreReply, now: number, missesTally: boolean): boolean {
     const last = this.header;
     this.header = header;
     this.clockOffset = storeNow - now;
-    if (!last || storeNow >= last.expires || (header.born === last.born && header.writes > last.writes)) return false;
+    if (!last || storeNow >= last.expires) return false;
+    if (!missesTally && header.born === last.born && header.writes > last.writes) return false;
     const at = header.born > last.born ? header.born : storeNow;
     this.loss = { at, arrivedAt: at + this.host.maxTransit, renewedAt: at + this.settings.lease / 2 };
     for (const scope of this.host.scopes()) {

@@ -3,7 +3,7 @@ import { periodAround } from '../../limit/periods.js';
 import type { Rule } from '../protocol.js';
 
 /** After a loss of data, a limit up to this long counts as spent. Waiting out a longer one would cost too much. */
-const SHORT_LIMIT_MS = 10_000;
+export const SHORT_LIMIT_MS = 10_000;
 /** What is left of a longer limit comes back within this time, while other processes report what they saw. */
 const LONGEST_RAMP_MS = 60_000;
 

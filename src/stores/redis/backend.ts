@@ -28,6 +28,7 @@ export class RedisBackend implements Backend {
     const keys = [
       prefix,
       ...request.reports.flatMap(({ key, holder }) => [`${prefix}:${key}`, `${prefix}:${key}#${holder}`]),
+      `${prefix}#due`,
     ];
     const answer = await this.run(keys, JSON.stringify(request)).catch((error: unknown) => {
       throw this.lastingError(messageOf(error)) ?? error;

@@ -20,6 +20,7 @@ export function applyRequest(
   const tallies = new Map(Object.entries(stored?.tallies ?? {}).filter(([, { expires }]) => now < expires));
   for (const { receipts = {} } of tallies.values())
     for (const id in receipts) if (now >= receipts[id]!.expires) delete receipts[id];
+  const areNew = request.reports.map(({ key }) => !tallies.has(key));
   const books = request.reports.map((report) => {
     const state = tallies.get(report.key) ?? emptyTally(now);
     const passed = passBy(state, report, request, now);
@@ -34,8 +35,10 @@ export function applyRequest(
     expires = Math.max(expires, book.state.expires);
   }
   const header = { format: FORMAT, born: stored?.born ?? Math.ceil(now), writes: (stored?.writes ?? 0) + 1, expires };
-  const views = books.map(({ state, checks, askAgain, isExplained }) => ({
+  const views = books.map(({ state, checks, askAgain, isExplained }, index) => ({
     pausedUntil: state.pausedUntil,
+    expires: state.expires,
+    isNew: areNew[index]!,
     used: askAgain ? [] : checks.map(({ used }) => used),
     note: state.note && now < state.note.expires ? state.note.text : undefined,
     isCounted: state.meters.length > 0,

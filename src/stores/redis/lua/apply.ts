@@ -1,4 +1,5 @@
 import { TOLERANCE } from '../../../limit/ledger.js';
+import { SHORT_LIMIT_MS } from '../../link/rules.js';
 import { FORMAT } from '../../protocol.js';
 import { HEADER_MS } from '../../state/apply.js';
 import { OPEN_RECEIPT_MS, RECEIPT_MS, TURN_MS } from '../../state/book.js';
@@ -9,6 +10,7 @@ import { POOLS_PER_LEASE, STAMP_GRAIN_MS } from '../../state/pools.js';
 import { RESET_GRAIN_MS } from '../../state/readings.js';
 import { BOOK } from './book.js';
 import { DECIDE } from './decide.js';
+import { KEYS, SWEPT_KEYS } from './keys.js';
 import { LOG } from './log.js';
 import { METERS } from './meters.js';
 import { POOLS } from './pools.js';
@@ -49,18 +51,6 @@ end
 
 /** Mirrors `state/apply.ts`. It writes only at the end, so a failure changes nothing. */
 const APPLY = `
-local function read(key)
-  local text = redis.call('GET', key)
-  if not text then return nil end
-  local isJson, value = pcall(cjson.decode, text)
-  if not isJson or type(value) ~= 'table' then error('THROTTLE_DAMAGED') end
-  return value, text
-end
-
-local function write(key, text, expires)
-  redis.call('SET', key, text, 'PX', string.format('%.0f', max(1, min(ceil(expires - now), 1e13))))
-end
-
 -- Writing numbers is most of what a tally costs, so the unchanged start of its log is copied as text.
 local function encodeTally(state, stored)
   local log, from = state.log, changedFrom[state] or #state.log + 1
@@ -108,20 +98,22 @@ local reply = cjson.encode({ now = now, header = header, decisions = decisions, 
   local used = book.askAgain and {} or map(book.checks, function(check) return check.used end)
   local state = book.state
   local note = state.note and now < state.note.expires and state.note.text or nil
-  return { pausedUntil = state.pausedUntil, used = used, note = note, isCounted = #state.meters > 0,
+  return { pausedUntil = state.pausedUntil, expires = state.expires, isNew = not stored[state], used = used, note = note,
+    isCounted = #state.meters > 0,
     isExplained = book.isExplained }
 end) })
 
 write(KEYS[1], cjson.encode(header), header.expires)
 for index, book in ipairs(books) do
-  if texts[index] then write(KEYS[2 * index], texts[index], book.state.expires) end
+  if texts[index] then writeTally(KEYS[2 * index], texts[index], book.state) end
   if book.receipt then write(KEYS[2 * index + 1], cjson.encode(book.receipt), book.receipt.expires) end
 end
+sweep()
 return reply
 `;
 
 /**
- * The script takes the header's key, then those of the tally and the receipt of each report, and the request as JSON.
+ * The script takes the header's key, those of the tally and the receipt of each report, that of the sorted set, and the request as JSON.
  * In its reply, an empty list is `{}`.
  *
  * @param clock - A Lua expression for the time.
@@ -140,11 +132,13 @@ export function luaScript(clock = REDIS_CLOCK): string {
     RECEIPT_MS,
     RESET_GRAIN_MS,
     SHORTEST_POLL_MS,
+    SHORT_LIMIT_MS,
     STAMP_GRAIN_MS,
+    SWEPT_KEYS,
     TOLERANCE,
     TURN_MS,
   };
   const values = Object.entries({ ...constants, now: clock, request: 'cjson.decode(ARGV[1])' });
   const locals = values.map(([name, value]) => `local ${name} = ${value}\n`);
-  return [...locals, LISTS, LOG, METERS, POOLS, READINGS, BOOK, TURNS, DECIDE, APPLY].join('');
+  return [...locals, LISTS, LOG, METERS, POOLS, READINGS, BOOK, TURNS, DECIDE, KEYS, APPLY].join('');
 }
