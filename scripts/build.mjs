@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { rollup } from 'rollup';
 
 /** Of these we use a little, and finding and loading their many files takes Node as long as loading all of ours. */
-const JOINED_PACKAGES = ['@noble/hashes', 'structured-headers'];
+const JOINED_PACKAGES = ['@noble/hashes', 'json-with-bigint', 'structured-headers'];
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));

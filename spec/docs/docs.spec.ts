@@ -11,6 +11,7 @@ const filesIn = (folder: string, ending: string, recursive = false) =>
 
 const pages = [
   'README.md',
+  'CHANGELOG.md',
   'CONTRIBUTING.md',
   ...['guide', 'reference', 'internals'].flatMap((part) => filesIn(`docs/${part}`, '.md')),
 ];

@@ -23,9 +23,17 @@ jest.mock('../../src', () => {
   return { ...light, Throttle };
 });
 
-describe.each(['control', 'defer', 'limits', 'order', 'properties', 'rate-limit', 'replace', 'sequence', 'throttle'])(
-  '%s',
-  (name) => {
-    jest.requireActual(`../throttle/${name}.spec`);
-  },
-);
+describe.each([
+  'control',
+  'defer',
+  'limits',
+  'order',
+  'properties',
+  'rate-limit',
+  'replace',
+  'sequence',
+  'throttle',
+  'uncounted',
+])('%s', (name) => {
+  jest.requireActual(`../throttle/${name}.spec`);
+});

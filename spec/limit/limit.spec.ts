@@ -74,6 +74,10 @@ describe('parse', () => {
     ['3 in 0.5 s', '3 per 500 ms'],
     ['100;w=60', '100 per 1 min'],
     ['5 concurrent requests', '5 concurrent'],
+    ['10 thousand per hour', '10000 per 1 h'],
+    ['2 hundred thousand requests a day', '200000 per 1 d'],
+    ['2 Dozen emails/min; 1.5 billions/month', '24 per 1 min|1500000000 per 31 d'],
+    ['10 times per minute', '10 per 1 min'],
   ])('%j', (text, words) => expect(Limit.parse(text).join('|')).toBe(words));
 
   test.each([
@@ -90,7 +94,20 @@ describe('parse', () => {
     '5/0s',
     '5/fortnight',
     '20/s x',
+    '5 mil per day',
+    '2 lakh requests/day',
+    '1 half dozen/s',
+    '3 kilotokens/min',
+    '10 to twenty per second',
   ])('refuses %j by name', (text) => expect(() => Limit.parse(text)).toThrow(`but is ${JSON.stringify(text)}`));
+
+  test('names the part that it could not read', () => {
+    expect(() => Limit.parse('20/s, 5/fortnight and 9/h')).toThrow(/: "5\/fortnight" cannot be read$/);
+  });
+
+  test('a window that is no whole number of milliseconds is named to three digits', () => {
+    expect(`${new Limit(1, 1000 / 3)}`).toBe('1 per 333 ms');
+  });
 
   test('refuses what is not text, or is too long', () => {
     expect(() => Limit.parse(20 as never)).toThrow(/a string .* but is 20/);

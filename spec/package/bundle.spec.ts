@@ -61,9 +61,9 @@ describe('the browser bundle of Throttle and Limit', () => {
 });
 
 test.each([
-  ['Throttle', 27],
-  ['rateLimit', 27],
-  ['throttledFetch', 31],
+  ['Throttle', 28],
+  ['rateLimit', 28],
+  ['throttledFetch', 33],
 ])('the light %s with Limit takes at most %d KB, and brings no feature that it lacks', async (name, kilobytes) => {
   const { text, paths } = await bundleForBrowser(`export { Limit, ${name} } from '${PACKAGE}/light';`);
   expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(kilobytes * 1000);

@@ -33,7 +33,7 @@ export async function uses() {
   const nested: Future<number> = throttle.submit(() => stated);
   const last: Future<[number]> = throttle.submit(() => forkJoin([nested]));
   const wrapped: (text: string) => Future<number> = throttle.wrap(async (text: string) => text.length, (text) => ({ scope: text }));
-  const proxied: Future<string> = throttle.proxy({ users: { get: async (id: number) => String(id) } }).users.get(1);
+  const proxied: Future<string> = throttle.proxy({ users: { get: async (id: number) => String(id) } }, { only: ['users'] }).users.get(1);
   const caught: Promise<unknown> = future.catch((error) => error.name);
   // @ts-expect-error The result keeps its type.
   const wrong: Promise<string> = future;

@@ -131,6 +131,7 @@ test('await using lets running calls finish, rejects the rest and leaves no time
   const members = [new Throttle(...each(60_000)), new LightThrottle(...each(60_000))];
   const all = pool(members as Throttle[]);
   const calls = upTo(3).map((index) => all.submit((member) => member.submit(async () => index)));
+  calls[2].catch(() => {});
   await all[Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]();
   const timers = jest.getTimerCount();
   jest.useRealTimers();

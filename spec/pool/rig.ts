@@ -67,5 +67,13 @@ export function throttles(limits: Limit[][], options = {}, throttleOptions = {})
       call,
     );
   const sleep = (ms: number) => new Promise((resolve) => clock.schedule(resolve, ms));
-  return { all, members, clock, starts, submit, sleep, run: () => clock.run(all.drain()).then(() => starts.join(' ')) };
+  return {
+    all,
+    members,
+    clock,
+    starts,
+    submit,
+    sleep,
+    run: () => clock.run(Promise.allSettled([all.drain()])).then(() => starts.join(' ')),
+  };
 }

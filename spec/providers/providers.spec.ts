@@ -191,7 +191,10 @@ describe('slack', () => {
       optionsFor(slack, 'GET /api/chat.postMessage?channel=C1'),
     ];
     expect(scopes).toEqual(range(4).map(() => ({ scope: 'slack channel C1' })));
-    expect(optionsFor(slack, 'POST /services/T1/B1/secret', {})).toEqual({ scope: 'slack channel T1/B1' });
+    expect(optionsFor(slack, 'POST /services/T1/B1/secret', {})).toEqual({
+      scope: 'slack channel T1/B1',
+      secrets: ['secret'],
+    });
   });
 
   test("keeps to a method's tier", async () => {

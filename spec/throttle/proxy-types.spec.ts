@@ -1,20 +1,17 @@
 import { typeErrors } from '../riot/type-errors';
 
-test('programs that are written against the signature of version 1.0 compile, beside those that use except', () => {
+test('the members that are named give Futures, and the others keep their types', () => {
   const program = `
-    import { type CallOptions, type Future, Throttle, type Throttled } from './src/index.js';
+    import { type Future, Throttle, type Throttled } from './src/index.js';
 
-    declare const sdk: { get(id: number): Promise<string>; check(): boolean };
+    declare const sdk: { users: { get(id: number): Promise<string>; isValid(): boolean }; check(): boolean };
     const throttle = new Throttle();
 
-    export class Logged extends Throttle {
-      override proxy<Sdk extends object>(target: Sdk, call?: CallOptions): Throttled<Sdk> {
-        return super.proxy(target, call);
-      }
-    }
-    export const named: Throttled<typeof sdk> = throttle.proxy<typeof sdk>(sdk, { priority: 1 });
-    export const untyped: Future<string> = throttle.proxy(sdk, JSON.parse('{}')).get(1);
-    export const leftAlone: boolean = throttle.proxy(sdk, { except: ['check'] }).check();
+    export const whole: Future<boolean> = throttle.proxy(sdk, { only: ['users'] }).users.isValid();
+    export const one: Throttled<typeof sdk, 'users.get'> = throttle.proxy(sdk, { only: ['users.get'], priority: 1 });
+    export const results: [Future<string>, boolean, boolean] = [one.users.get(1), one.users.isValid(), one.check()];
+    // @ts-expect-error
+    throttle.proxy(sdk);
   `;
   expect(typeErrors({ 'program.ts': program })).toEqual({ 'program.ts': [] });
 }, 60_000);

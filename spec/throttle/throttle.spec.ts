@@ -74,19 +74,13 @@ describe('tasks', () => {
     expect(throttle.stats().totals.done).toBe(50_000);
   });
 
-  test.each([true, false])('run in the context that submitted them (getBuiltinModule: %p)', async (hasBuiltins) => {
-    const { getBuiltinModule } = process;
-    await jest.isolateModulesAsync(async () => {
-      if (!hasBuiltins) process.getBuiltinModule = undefined;
-      const fresh = await import('../../src');
-      const clock = new VirtualClock();
-      const throttle = new fresh.Throttle({ scheduler: clock }, new Limit(1, 1000));
-      const storage = new AsyncLocalStorage();
-      const submit = () => throttle.submit(async () => storage.getStore());
-      const calls = [storage.run('a', submit), storage.run('b', submit), submit(), storage.run('c', submit)];
-      process.getBuiltinModule = getBuiltinModule;
-      expect(await clock.run(Promise.all(calls))).toEqual(['a', 'b', undefined, 'c']);
-    });
+  test('run in the context that submitted them', async () => {
+    const clock = new VirtualClock();
+    const throttle = new Throttle({ scheduler: clock }, new Limit(1, 1000));
+    const storage = new AsyncLocalStorage();
+    const submit = () => throttle.submit(async () => storage.getStore());
+    const calls = [storage.run('a', submit), storage.run('b', submit), submit(), storage.run('c', submit)];
+    expect(await clock.run(Promise.all(calls))).toEqual(['a', 'b', undefined, 'c']);
   });
 });
 
@@ -206,7 +200,7 @@ if (isFull)
     test('throttles methods at any depth, one slot each, and leaves data alone', async () => {
       const throttle = new Throttle();
       const real = new Sdk();
-      const sdk = await throttle.proxy(real);
+      const sdk = await throttle.proxy(real, { only: ['read', 'twice', 'chat'] });
       const { read } = sdk;
       const calls = [sdk.twice(), sdk.chat.create('hi'), read.call(null)];
       expect(calls.every((call) => call instanceof Future)).toBe(true);
@@ -219,9 +213,12 @@ if (isFull)
       expect([real.version, throttle.stats().totals.started]).toEqual([3, 3]);
     });
 
-    test('throttles a callable client and its methods', async () => {
+    test('throttles a method that has methods of its own', async () => {
       const throttle = new Throttle();
-      const client = throttle.proxy(Object.assign((id: number) => id, { get: () => 'got' }));
+      const client = throttle.proxy(
+        { client: Object.assign((id: number) => id, { get: () => 'got' }) },
+        { only: ['client'] },
+      ).client;
       expect([await client(1), await client.get()]).toEqual([1, 'got']);
       throttle.close();
       await expect(client.get()).rejects.toBeInstanceOf(ClosedError);

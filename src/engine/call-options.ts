@@ -61,6 +61,8 @@ export interface CallSettings {
   readonly signal: AbortSignal | undefined;
   readonly priority: number;
   readonly amounts: Amounts;
+  /** Whether the cost comes from `callOptions`, and not from the call. */
+  readonly isEstimate?: boolean;
   readonly scopes: readonly string[];
   /** The scope that the user has named first. It takes fair turns, and may have a credential of its own. */
   readonly tenant: string | undefined;

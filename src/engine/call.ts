@@ -26,7 +26,9 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   place: number;
   /** Puts it ahead of every priority. Only for a call that is not in line. */
   goesFirst = false;
-  private context: AsyncContext | undefined;
+  /** Its cost, with the parts that the nouns of its limits count. */
+  private cost: Amounts;
+  context: AsyncContext | undefined;
   /** The end of `maxWait` or of `timeout`, whichever applies. */
   private deadline: Alarm | undefined;
 
@@ -38,6 +40,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     public lane: Lane<Call>,
   ) {
     this.place = id;
+    this.cost = this.withNouns(settings.amounts);
     lane.enter(this);
     if (settings.signal) follow(settings.signal, this.future);
   }
@@ -63,7 +66,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   }
 
   get amounts(): Amounts {
-    return this.core.charged(this.settings.amounts, this.settings.priority);
+    return this.core.charged(this.cost, this.settings.priority);
   }
 
   get tenant(): string | undefined {
@@ -154,12 +157,22 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     if (settings.signal) follow(settings.signal, this.future);
     this.settings = settings;
     this.moveToLane(lane);
+    this.cost = this.withNouns(settings.amounts);
     this.watchMaxWait();
   }
 
-  /** Its task will run in the async context of this moment. */
+  withNouns(amounts: Amounts): Amounts {
+    for (const gate of this.lane.gates) {
+      if (gate.nouns.length === 0) continue;
+      amounts = gate.withNouns(amounts);
+      this.core.dispatcher.wake(gate);
+    }
+    return amounts;
+  }
+
+  /** Its task and its events will run in the async context of the first such moment. */
   keepContext(): void {
-    this.context = captureContext();
+    this.context ??= captureContext();
   }
 
   /** Sets a slot aside for a call that the dispatcher has let go. */
@@ -276,6 +289,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
     const { dispatcher, hooks } = this.core;
     if (this.phase === QUEUED || this.phase === BLOCKED) this.stepOut();
     change();
+    this.cost = this.withNouns(this.settings.amounts);
     if (this.phase === QUEUED) dispatcher.add(this, this.lane);
     else if (this.phase === BLOCKED) this.lane.announce(this, 1);
     hooks.moved(this);

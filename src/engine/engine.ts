@@ -3,6 +3,7 @@ import { CancellationError, ClosedError } from '../future/errors.js';
 import { Drains } from '../future/drains.js';
 import type { Future } from '../future/future.js';
 import { ONE_CALL, isConcurrent } from '../limit/cost.js';
+import { uncountedCost } from '../limit/uncounted.js';
 import type { Limit } from '../limit/limit.js';
 import { Dispatcher } from '../queue/dispatcher.js';
 import { Gate } from '../queue/gate.js';
@@ -116,6 +117,8 @@ export class QueueEngine implements BasicEngine {
     const { core } = this;
     const lane = scopes ? this.laneOf(scopes) : this.#usualLane(settings.scopes);
     const call = new Call(core, ++this.lastId, task, settings, lane);
+    // The timer that ends an attempt, and so begins the next, runs in some other call's context.
+    if (settings.timeout < Infinity && typeof task === 'function') call.keepContext();
     call.enqueue(isDeferred ? Infinity : 0);
     if (this.#screen(call)) {
       core.hooks.accepted(call);
@@ -130,8 +133,8 @@ export class QueueEngine implements BasicEngine {
     const call = submission as Call;
     if (call.phase.name !== 'deferred') return;
     if (revision) call.revise(revision.settings, this.laneOf(revision.scopes));
-    if (revision && !this.#screen(call)) return;
     call.lineUp();
+    if (!this.#screen(call)) return;
     this.#admit(call);
   }
 
@@ -222,8 +225,8 @@ export class QueueEngine implements BasicEngine {
 
   /** Ends a call that can never start, and returns whether it may wait. */
   #screen(call: Call): boolean {
-    const { amounts, signal } = call.settings;
-    const misfit = amounts === ONE_CALL ? undefined : call.lane.gates.map((gate) => gate.misfit(amounts)).find(Boolean);
+    const { signal } = call.settings;
+    const misfit = call.settings.amounts === ONE_CALL ? undefined : faultOfCost(call);
     if (this.isClosed) call.future.abort(new ClosedError());
     else if (signal?.aborted) call.future.abort(signal.reason);
     else if (misfit) call.fail(misfit);
@@ -252,4 +255,14 @@ export class QueueEngine implements BasicEngine {
     }
     this.drains.check();
   }
+}
+
+function faultOfCost({ lane: { gates }, settings, amounts, phase }: Call): Error | undefined {
+  const misfit = gates.map((gate) => gate.misfit(amounts)).find(Boolean);
+  // A deferred call may not have all of its cost yet.
+  if (misfit || settings.isEstimate || phase.name === 'deferred') return misfit;
+  return uncountedCost(
+    settings.amounts,
+    gates.flatMap(({ given }) => given),
+  );
 }

@@ -19,7 +19,8 @@ export interface Hooks<Call> {
   /** A call has another phase, lane or priority. */
   moved(call: Call): void;
   started(run: Run, call: Call, slot: Slot): void;
-  attemptSucceeded(run: Run): void;
+  /** The task has returned `value`. A feature may still call `run.retry`, at once or within `run.putOff`. */
+  attemptSucceeded(run: Run, value: unknown): void;
   /** A feature may call `run.retry`, or else the call fails. */
   attemptFailed(run: Run, error: unknown): void;
   attemptEnded(ranMs: number): void;

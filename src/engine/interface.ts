@@ -133,6 +133,8 @@ export interface Run extends TaskContext {
   arrived(leewayMs?: number): void;
   /** Resolves the call's Future and ends its timeout. The attempt runs on until the task settles. */
   deliver(value: unknown): void;
+  /** Keeps the value that the task has returned from the call until `look` has settled. */
+  putOff(look: Promise<void>): void;
   /** The attempt no longer counts as in flight in the scopes that `isLeft` picks. */
   leave(isLeft: (scope: Scope) => boolean): void;
   /** Ends the attempt and queues another in the call's old place. What the task returns is then ignored. */

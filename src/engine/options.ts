@@ -8,7 +8,7 @@ import type { Store } from './store.js';
 export interface ThrottleOptions {
   /**
    * Further limits for calls that name a `scope`: a record, or a function for one set per tenant. A key that it does
-   * not know has none. The function is asked again on `reloadScope`, and once an idle scope has been forgotten.
+   * not know has none, and one that differs from a key of the record only in case rejects the call. The function is asked again on `reloadScope`, and once an idle scope has been forgotten.
    *
    * @example
    * ```ts
@@ -49,7 +49,7 @@ export interface ThrottleOptions {
    */
   maxTransit?: number;
   /**
-   * Retries a task whose error tells of a refusal, as SDKs throw them, and holds and paces the queue as for requests.
+   * Retries a task whose error, or the `Response` that it returns, tells of a refusal, and holds and paces the queue as for requests.
    * `when` adds other errors. Off by default on a `Throttle`.
    */
   retry?: RetryOptions | boolean;
@@ -141,8 +141,19 @@ export function toOverflow(given: ThrottleOptions['overflow'] = 'reject'): NonNu
   return policy;
 }
 
-export function lookUpScope(scopes: ThrottleOptions['scopes'] = {}, key: string): readonly Limit[] | undefined {
-  return typeof scopes === 'function' ? scopes(key) : Object.hasOwn(scopes, key) ? scopes[key] : undefined;
+/** The keys of each record of `scopes`, by their plain spelling. */
+const spellings = /* @__PURE__ */ new WeakMap<object, Map<string, string>>();
+
+/** @throws TypeError for a key that differs from one of the record's only in case, or in spaces around it. */
+export function lookUpScope(scopes: ThrottleOptions['scopes'], key: string): readonly Limit[] | undefined {
+  if (!scopes) return undefined;
+  if (typeof scopes === 'function') return scopes(key);
+  if (Object.hasOwn(scopes, key)) return scopes[key];
+  const plain = (text: string): string => text.trim().toLowerCase();
+  if (!spellings.has(scopes)) spellings.set(scopes, new Map(Object.keys(scopes).map((it) => [plain(it), it])));
+  const meant = spellings.get(scopes)!.get(plain(key));
+  if (meant === undefined || !Object.hasOwn(scopes, meant)) return undefined;
+  throw new TypeError(`The scope ${quote(key)} would have no limits. Did you mean ${quote(meant)}?`);
 }
 
 export function limitsOfScope(scopes: ThrottleOptions['scopes'], key: string): readonly Limit[] {

@@ -26,6 +26,7 @@ export interface RunOwner<Call extends Waiter<Call>> {
   readonly job: Job | undefined;
   /** The attempt under way. */
   readonly run: object | undefined;
+  withNouns(amounts: Amounts): Amounts;
   start(run: object): void;
   putBack(): void;
   /** Returns how long the attempt ran. */
@@ -46,6 +47,7 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
   readonly #slot: Slot;
   /** Made on demand, since most tasks never ask for it. */
   #interruption: Interruption | undefined;
+  #look: Promise<void> | undefined;
 
   constructor(call: Call, slot: Slot) {
     this.#call = call;
@@ -108,7 +110,7 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
     return (cost) => {
       const { core, settings } = this.#call;
       const { clock, transit, news } = core;
-      const amounts = core.charged(toAmounts(cost, this.amounts), settings.priority);
+      const amounts = core.charged(this.#call.withNouns(toAmounts(cost, this.amounts)), settings.priority);
       const now = clock.now();
       transit.stampOverdue(now);
       this.#slot.correct(amounts, now);
@@ -146,6 +148,10 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
     if (this.isOver) return;
     this.#call.setDeadline(Infinity);
     this.#call.resolve(value, this.#call.core.clock.now() - this.startedAt);
+  }
+
+  putOff(look: Promise<void>): void {
+    this.#look = look;
   }
 
   leave(isLeft: (scope: Scope) => boolean): void {
@@ -210,9 +216,15 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
 
   private resolve(value: unknown): void {
     if (this.isOver) return;
-    const call = this.#call;
-    call.core.hooks.attemptSucceeded(this);
+    this.#call.core.hooks.attemptSucceeded(this, value);
     this.arrived();
+    if (!this.#look) return this.succeed(value);
+    if (!this.isOver) this.#call.setDeadline(Infinity);
+    this.#look.then(() => this.succeed(value), this.reject.bind(this));
+  }
+
+  private succeed(value: unknown): void {
+    const call = this.#call;
     if (!this.isOver) call.job?.succeeded?.(value, this);
     // A feature's news may have started another call, whose task has cancelled this one.
     if (this.isOver) return;

@@ -2,6 +2,7 @@ import type { CallSettings } from '../engine/call-options.js';
 import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
 import { roomFor } from '../limit/limit-use.js';
+import { withNoun } from '../limit/nouns.js';
 import type { Gate } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
 
@@ -17,7 +18,7 @@ export function waitAt(core: Core<Call>, gates: readonly Gate[], call: Prospect,
   if (engine.isClosed || gates.some((gate) => gate.misfit(call.amounts))) return Infinity;
   const now = clock.now();
   transit.stampOverdue(now);
-  const amounts = core.charged(call.amounts, call.priority);
+  const amounts = core.charged(gates.flatMap(({ nouns }) => nouns).reduce(withNoun, call.amounts), call.priority);
   // Windows that the calls ahead will fill begin no sooner than the longest hold ends.
   const from = Math.max(now, pause.heldUntil(), ...gates.map((gate) => gate.heldUntil()));
   if (from === Infinity) return Infinity;

@@ -1,6 +1,7 @@
 import { Subject } from 'rxjs';
 import { TOLERANCE } from '../limit/ledger.js';
 import type { LimitUse } from '../limit/limit-use.js';
+import type { AsyncContext } from '../support/async-context.js';
 import type { Clock } from '../support/clock.js';
 import { type CallSettings, DEFAULT_SETTINGS } from '../engine/call-options.js';
 import type { Call } from '../engine/call.js';
@@ -16,6 +17,7 @@ const RECENCY = 0.05;
 interface Identity {
   readonly id: number;
   readonly settings: CallSettings;
+  readonly context?: AsyncContext | undefined;
 }
 
 /** Keeps the totals, and feeds the two public streams. No event is made while nobody watches. */
@@ -27,7 +29,7 @@ export class Monitor implements Feature {
   readonly counts = { started: 0, done: 0, failed: 0, cancelled: 0, refused: 0, retried: 0, waitedMs: 0 };
   private runMs: number | undefined;
   /** Events that an observer causes wait here, so that every observer sees the same order. */
-  private readonly backlog: (ThrottleEvent | undefined)[] = [];
+  private readonly backlog: (() => void)[] = [];
 
   constructor(
     private readonly clock: Clock,
@@ -43,6 +45,7 @@ export class Monitor implements Feature {
   }
 
   accepted(call: Call): void {
+    if (this.isWatched || this.releases.observed) call.keepContext();
     if (this.isWatched) this.aboutCall('queued', call, {});
   }
 
@@ -51,8 +54,8 @@ export class Monitor implements Feature {
     this.counts.started++;
     this.counts.waitedMs += waitedMs;
     if (this.isWatched) this.aboutCall('started', call, { waitedMs });
-    if (this.releases.observed) this.releases.next({ ...this.infoOf(call), waitedMs });
-    if (this.isWatched) this.reportRises(slot);
+    if (this.releases.observed) within(call, () => this.releases.next({ ...this.infoOf(call), waitedMs }));
+    if (this.isWatched) within(call, () => this.reportRises(slot));
   }
 
   attemptEnded(ms: number): void {
@@ -83,11 +86,15 @@ export class Monitor implements Feature {
 
   aboutCall<Type extends keyof CallEventDetails>(type: Type, call: Identity, details: CallEventDetails[Type]): void {
     if (type === 'refused') this.counts.refused++;
-    if (this.isWatched) this.emit({ type, ...this.infoOf(call), ...(details as object) } as ThrottleEvent);
+    if (!this.isWatched) return;
+    const event = { type, ...this.infoOf(call), ...(details as object) } as ThrottleEvent;
+    this.emit(() => within(call, () => this.events.next(event)));
   }
 
   aboutLimits<Type extends keyof LimitEventDetails>(type: Type, details: () => LimitEventDetails[Type]): void {
-    if (this.isWatched) this.emit({ type, at: this.clock.epochNow(), ...(details() as object) } as ThrottleEvent);
+    if (!this.isWatched) return;
+    const event = { type, at: this.clock.epochNow(), ...(details() as object) } as ThrottleEvent;
+    this.emit(() => this.events.next(event));
   }
 
   /** Reports each threshold that the use of `limit` has passed on its way up from `before`. */
@@ -103,7 +110,7 @@ export class Monitor implements Feature {
   }
 
   closed(): void {
-    this.emit(undefined);
+    this.emit(() => this.events.complete());
   }
 
   private reportRises(slot: Slot): void {
@@ -118,16 +125,19 @@ export class Monitor implements Feature {
     }
   }
 
-  private emit(event: ThrottleEvent | undefined): void {
-    if (this.backlog.push(event) > 1) return;
-    for (const next of this.backlog) {
-      if (next) this.events.next(next);
-      else this.events.complete();
-    }
+  private emit(send: () => void): void {
+    if (this.backlog.push(send) > 1) return;
+    for (const next of this.backlog) next();
     this.backlog.length = 0;
   }
 
   private infoOf({ id, settings }: Identity): CallInfo {
     return { at: this.clock.epochNow(), id, label: settings.label, scopes: settings.scopes };
   }
+}
+
+/** So that a log or a span which an observer makes belongs to the call's own user. */
+function within({ context }: Identity, tell: () => void): void {
+  if (context) context.runInAsyncScope(tell);
+  else tell();
 }

@@ -42,8 +42,11 @@ export class ThrottledHttpHandler extends Controls {
    * A bound drop-in for `fetch`, for SDKs that accept one. It gives the last attempt's response whatever its status,
    * with the body still to be read. `holdUntil` says for how long the call counts under `Limit.concurrent`.
    */
-  readonly fetch = (input: string | URL | Request, init?: FetchOptions): Future<Response> =>
-    pathField.of(this).call((builder) => builder.raw(input, init), init);
+  readonly fetch = (input: string | URL | Request, init?: FetchOptions): Future<Response> => {
+    const path = pathField.of(this);
+    const passed = path.sender.passOn(input, init as RequestInit) as Future<Response> | undefined;
+    return passed ?? path.call((builder) => builder.raw(input, init), init);
+  };
 
   /** Gives the parsed body of a GET, or rejects with `HttpError` for a status outside 200 to 299. */
   get<T = unknown>(path: string | URL, options?: RequestOptions): Future<T> {
@@ -89,7 +92,11 @@ export class ThrottledHttpHandler extends Controls {
    *
    * @example
    * ```ts
-   * const getUser = api.batch<number, User>('/users/lookup', { maxSize: 100, request: (ids) => ({ json: { ids } }) });
+   * const getUser = api.batch<number, User>('/users/lookup', {
+   *   request: (ids) => ({ json: { ids } }),
+   *   maxSize: 100,
+   *   idempotent: true,
+   * });
    * const [ann, bob] = await Promise.all([getUser(1), getUser(2)]); // one request
    * ```
    */

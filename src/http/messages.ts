@@ -27,6 +27,8 @@ export interface HttpRequest {
   readonly url: URL;
   /** The path below the base URL, which route patterns match. */
   readonly path: string;
+  /** Credentials that neither `auth` nor the name of a header or parameter points out. */
+  readonly secrets: readonly string[];
   /** Whether it goes to the base URL's origin. */
   readonly isOwn: boolean;
   readonly headers: HeaderRecord;
@@ -56,8 +58,6 @@ export interface HttpRequest {
   readonly parse: ParseMode;
   readonly parseJson: HttpOptions['parseJson'];
   readonly settings: CallSettings;
-  /** Whether the cost comes from `callOptions`. */
-  readonly isCostEstimated: boolean;
   /** Set while `callOptions` waits for the body of a `Request` object. Gives the request as it then is. */
   readonly withBody: (() => Promise<HttpRequest>) | undefined;
   readonly holdUntil: HttpOptions['holdUntil'];
@@ -80,8 +80,8 @@ export interface HttpRequest {
 
 /** What is really sent: the request's own URL and headers, with the credential if there is one. */
 export interface Outgoing extends Pick<HttpRequest, 'url' | 'ownHeaders'> {
-  /** The key or token that the authenticator added, and the query parameter that carries it if no header does. */
-  readonly credential?: { readonly secret: string; readonly parameter?: string };
+  /** The key or token that the authenticator added, and the header or the query parameter that carries it. */
+  readonly credential?: { readonly secret: string; readonly header?: string; readonly parameter?: string };
 }
 
 /** An answer. Each stage on its way back gives a copy with what it has found out. */

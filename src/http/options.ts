@@ -68,7 +68,7 @@ export interface RouteOptions {
 
 /** The options that the REST and the Riot handlers have in common. */
 export interface ClientOptions extends ThrottleOptions {
-  /** Headers for every request to the base URL's origin, and to no other unless a browser follows a redirect. */
+  /** Headers for every request to the base URL's origin, and to no other, except that a browser's redirect passes on those without a secret. */
   headers?: HeadersLike;
   /** The transport. By default the platform's `fetch`, looked up at each call, or else cross-fetch. */
   fetch?: Transport;
@@ -104,7 +104,9 @@ export interface HttpOptions extends ClientOptions {
    * callOptions: ({ method }) => ({ cost: method === 'GET' ? 1 : 5 })
    * ```
    */
-  callOptions?(request: RequestSummary): (CallOptions & { idempotent?: boolean }) | undefined;
+  callOptions?(
+    request: RequestSummary,
+  ): (CallOptions & { idempotent?: boolean; secrets?: readonly string[] }) | undefined;
   /**
    * For how long a call of `api.fetch` keeps its place under `Limit.concurrent`: until the headers have come, or until
    * the body ends or is cancelled. By default until then, or until nobody has asked for a chunk of the body for a second.
@@ -113,8 +115,7 @@ export interface HttpOptions extends ClientOptions {
   /** What paths are appended to. Its own path and query are kept. Without it, every call needs a whole URL. */
   baseUrl?: string | URL;
   /**
-   * Credentials, attached when the slot fires and sent only to the base URL's origin. A browser follows redirects
-   * itself, and then drops only `Authorization`.
+   * Credentials, attached when the slot fires and sent only to the base URL's origin.
    *
    * A function gives a credential for each tenant, which is the scope that a call names first. Each has its own token and
    * renewal. The function is asked again before each use of a refresh token, after a login has failed or a fixed key has met
@@ -137,7 +138,7 @@ export interface HttpOptions extends ClientOptions {
    */
   routes?: Readonly<Record<string, readonly Limit[] | RouteOptions>>;
   /**
-   * In place of `JSON.parse`, for large integers or dates.
+   * In place of the default, which is `JSON.parse` except that an integer which a double would round is a `bigint`.
    *
    * @example
    * ```ts

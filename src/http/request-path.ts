@@ -17,13 +17,14 @@ import { Cache } from './cache/cache.js';
 import { attemptThrough } from './stages.js';
 import { Admission } from './queueing/admission.js';
 import { Outlook } from './queueing/outlook.js';
-import { transportOf } from './transport/transport.js';
+import { Sender } from './transport/transport.js';
 
 /** The way of every request, REST or Riot: the cache, an open circuit, the queue, and the stages of each attempt. */
 export class RequestPath {
   readonly fullEngine: FullEngine;
   readonly engine: Engine;
   readonly builder: RequestBuilder;
+  readonly sender: Sender;
   readonly cache: Cache | undefined;
   readonly learner: Learner | undefined;
   /** Where the handler's `auth` puts its credential, if it has one and names a place. */
@@ -44,7 +45,9 @@ export class RequestPath {
     const { auth, cache, circuitBreaker, signals = [] } = options;
     if (!Array.isArray(signals)) throw invalid('signals', 'an array of functions', signals);
     const readers = signals.map((reader) => checkFunction('Each of signals', reader));
-    const transport = transportOf(options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch));
+    const transport = (this.sender = new Sender(
+      options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch),
+    ));
     const { base, timeout, retry } = (this.builder = new RequestBuilder(options));
     const headers = this.builder.ownHeaders();
     const full = createFullEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits, { drains });
@@ -61,11 +64,20 @@ export class RequestPath {
             tellsAll: learns === 'quotas',
             hasLeeway: options.maxTransit === undefined,
           }));
-    const credentials = (this.#credentials = credentialsOf(auth, { engine, base, headers, transport, timeout, retry }));
+    const credentials = (this.#credentials = credentialsOf(auth, {
+      engine,
+      base,
+      headers,
+      transport: transport.send,
+      timeout,
+      retry,
+    }));
     this.authNames = auth && { header: this.builder.authHeader, query: (auth as { query?: string }).query };
     const breaker = circuitBreaker ? new Breaker(optionsOf(circuitBreaker), engine, credentials) : undefined;
     const generationOf = (request: HttpRequest): string => credentials?.generation(request) ?? '';
-    this.cache = cache ? new Cache(optionsOf(cache), engine, base, generationOf, full.cancelReplaced) : undefined;
+    this.cache = cache
+      ? new Cache(optionsOf(cache), engine, base, options.fetch !== undefined, generationOf, full.cancelReplaced)
+      : undefined;
 
     const maxBytes = checkBound('maxBodyBytes', options.maxBodyBytes ?? 32 * 2 ** 20, 0);
     const stages = {

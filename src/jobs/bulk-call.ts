@@ -6,6 +6,7 @@ import type { Limit } from '../limit/limit.js';
 import { quote } from '../support/checks.js';
 import { timerAt } from '../support/clock.js';
 import type { List } from '../support/collections/list.js';
+import { inOrderOfKeys } from './records.js';
 import { BatchKeys, type KeyEntry, plus } from './batch-keys.js';
 
 /** Turns of the microtask queue. Keys from an async loop or generator come a few turns apart. */
@@ -163,7 +164,8 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
     this.isFixed = false;
     this.charge();
     this.fillUp();
-    entries.forEach((entry, index) => again.has(entry) || settle(entry, (values as unknown[])[index]));
+    const ordered = inOrderOf(entries, values);
+    entries.forEach((entry, index) => again.has(entry) || settle(entry, ordered[index]));
     return delayMs;
   }
 
@@ -237,7 +239,8 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
         ),
       );
     }
-    entries.forEach((entry, index) => settle(entry, values[index]));
+    const ordered = inOrderOf(entries, values);
+    entries.forEach((entry, index) => settle(entry, ordered[index]));
   }
 
   /** @param error - That of the bulk call by default. */
@@ -247,6 +250,13 @@ export class BulkCall<Key, Value> implements Gathering<Key> {
       else future.rejectLike(this.bulk);
     }
   }
+}
+
+function inOrderOf(entries: readonly KeyEntry<unknown, unknown>[], values: unknown): unknown[] {
+  return inOrderOfKeys(
+    values as unknown[],
+    entries.map(({ key }) => key),
+  );
 }
 
 function settle<Value>({ futures }: KeyEntry<unknown, Value>, value: unknown): void {

@@ -1,7 +1,7 @@
 import type { Guard, RetryPolicy, Run, Scope } from '../engine/index.js';
 import { type Amounts, CALLS } from '../limit/cost.js';
 import type { LimitUse } from '../limit/limit-use.js';
-import { Limit } from '../limit/limit.js';
+import { Limit, roughly } from '../limit/limit.js';
 import { SHORT_WAIT_MS, type Suspect } from './ownership/blame.js';
 import { Evidence, type Member } from './ownership/evidence.js';
 import { Governor, REFUSAL_MS } from './pace/governor.js';
@@ -182,8 +182,14 @@ export class ScopeControl implements Guard, Member {
     const guessed = { scope: this.scope.name, learned: true };
     const uses: LimitUse[] = [];
     if (gapMs >= 1) {
-      const name = `${pace.isAdaptive ? 'adaptive' : 'guessed'}, ${(1000 / gapMs).toFixed(2)} per s`;
-      uses.push({ ...guessed, name, limit: new Limit(1, gapMs), capacity: 1, used: Number(now < pace.readyAt) });
+      const name = `${pace.isAdaptive ? 'adaptive' : 'guessed'}, ${roughly(1000 / gapMs)} per s`;
+      uses.push({
+        ...guessed,
+        name,
+        limit: new Limit(1, roughly(gapMs)),
+        capacity: 1,
+        used: Number(now < pace.readyAt),
+      });
     }
     if (ceiling < Infinity) {
       const [name, used] = [`guessed, ${ceiling} in flight`, this.scope.usage(CALLS).calls];

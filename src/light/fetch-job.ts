@@ -3,18 +3,18 @@ import { untilAborted } from '../http/attempt.js';
 import { isPending, isStream } from '../http/request/body.js';
 import type { FetchArguments } from '../http/request/fetch-arguments.js';
 import type { HttpOptions } from '../http/options.js';
-import { discard, jsonOrText } from '../http/response/body.js';
+import { discard, jsonIn } from '../support/bodies.js';
 import { holdBody } from '../http/response/deliver.js';
 import { LONGEST_FAILURE_BYTES, peek } from '../http/response/peek.js';
 import { coverDownload, withSignal } from '../http/response/raw-response.js';
 import { isIdempotent, isSafe } from '../http/retry/methods.js';
+import { exposedHeader, redirectError } from '../http/transport/page.js';
 import type { Sender } from '../http/transport/transport.js';
 import { withoutParts } from '../limit/cost.js';
 import { parseWaits } from '../signals/duration.js';
 import { entriesIn } from '../signals/entries.js';
 import { showsMixedOutcome } from '../signals/partial-work.js';
 import { dateOf } from '../signals/time.js';
-import { fromUtf8 } from '../support/utf8.js';
 
 /** The attempts of one call of `throttledFetch`. */
 export class FetchJob implements Job {
@@ -46,7 +46,7 @@ export class FetchJob implements Job {
       const copy = peek(response, LONGEST_FAILURE_BYTES, { run, engine, request: { settings: { signal } } });
       const bytes = await copy.bytes;
       response = copy.response;
-      didNothing = !bytes || !showsMixedOutcome(entriesIn(jsonOrText(fromUtf8(bytes))));
+      didNothing = !bytes || !showsMixedOutcome(entriesIn(jsonIn(bytes)));
     }
     if (didNothing) run.setCost(withoutParts(run.amounts));
     if (run.future.isDone() || this.goesAgain(response, didNothing)) {
@@ -62,7 +62,11 @@ export class FetchJob implements Job {
   private async send(signal: AbortSignal): Promise<Response> {
     const { url, method, headers, body, init, source } = this.request;
     const content = { ...init, method, headers, body: isPending(body) ? await body : body, signal };
-    return this.transport(url, content, source);
+    const exposed = exposedHeader(headers, init);
+    const response = await this.transport.send(url, exposed ? { ...content, redirect: 'manual' } : content, source);
+    const error = redirectError(response, exposed);
+    if (error) throw error;
+    return response;
   }
 
   private holdQueue({ headers }: Response): void {

@@ -5,7 +5,7 @@ import type { Transport } from '../http/options.js';
 import { readFetchArguments } from '../http/request/fetch-arguments.js';
 import { sequenceOf } from '../http/request/sequence.js';
 import { checkHoldUntil } from '../http/response/watch-body.js';
-import { transportOf } from '../http/transport/transport.js';
+import { Sender } from '../http/transport/transport.js';
 import type { Limit } from '../limit/limit.js';
 import { checkFunction } from '../support/checks.js';
 import { QueueControls } from '../throttle/queue-controls.js';
@@ -52,9 +52,11 @@ export function throttledFetch(options: ThrottledFetchOptions | undefined, ...li
 export function throttledFetch(...args: OptionsAndLimits<ThrottledFetchOptions>): ThrottledFetch {
   const [options, limits] = splitLightArguments(args, 'fetch', 'holdUntil');
   checkHoldUntil(options.holdUntil);
-  const transport = transportOf(options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch));
+  const transport = new Sender(options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch));
   const engine = createLightEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits, new KeptTurns());
   const send = (input: string | URL | Request, init?: ThrottledFetchInit): Future<Response> => {
+    const passed = transport.passOn(input, init as RequestInit);
+    if (passed) return passed as Future<Response>;
     try {
       const request = readFetchArguments(input, init);
       const { method, headers, call } = request;

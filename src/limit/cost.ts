@@ -1,6 +1,5 @@
 import { invalid, isObject } from '../support/checks.js';
 import { toleranceAt } from './ledger.js';
-import type { Limit } from './limit.js';
 
 /**
  * What a call spends. A number is its weight in calls. An object names parts for limits made with `limit.of()`,
@@ -8,31 +7,38 @@ import type { Limit } from './limit.js';
  */
 export type Cost = number | Readonly<Record<string, number>>;
 
+/** A `Limit`, as far as a cost is measured against it. */
+interface Measure {
+  readonly kind: string;
+  readonly part?: string;
+  readonly capacity: number;
+}
+
 /** The part that a limit counts unless it names another. */
 export const CALLS = 'calls';
 
-export function partOf(limit: Limit): string {
+export function partOf(limit: Measure): string {
   return limit.part ?? CALLS;
 }
 
-export function isConcurrent({ kind }: Limit): boolean {
+export function isConcurrent({ kind }: Measure): boolean {
   return kind === 'concurrent';
 }
 
 /** Whether `limit` could ever let a call with these amounts go. */
-export function canFit(amounts: Amounts, limit: Limit): boolean {
+export function canFit(amounts: Amounts, limit: Measure): boolean {
   return amountUnder(limit, amounts) <= limit.capacity + toleranceAt(limit.capacity);
 }
 
 /** The amounts, each cut down to what fits in all of `limits`. */
-export function cappedBy(amounts: Amounts, limits: readonly Limit[]): Amounts {
+export function cappedBy(amounts: Amounts, limits: readonly Measure[]): Amounts {
   return limits.reduce(
     (capped, limit) => (canFit(capped, limit) ? capped : new Map(capped).set(partOf(limit), limit.capacity)),
     amounts,
   );
 }
 
-export function amountUnder(limit: Limit, amounts: Amounts): number {
+export function amountUnder(limit: Measure, amounts: Amounts): number {
   return limit.kind === 'concurrent' && !limit.part ? 1 : (amounts.get(partOf(limit)) ?? 0);
 }
 

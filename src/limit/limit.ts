@@ -1,4 +1,5 @@
 import { checkKeys, checkPositive, checkWhole, invalid, isObject, toMillis } from '../support/checks.js';
+import { partOfNoun } from './nouns.js';
 import { parseLimits } from './parse.js';
 import { type CalendarPeriod, LONGEST_PERIOD_MS, checkPeriod, checkTimeZone } from './periods.js';
 import { TimeUnit } from '../support/time-unit.js';
@@ -31,6 +32,11 @@ export class Limit {
   declare readonly timeZone?: string;
   /** The part of a call's `cost` that it counts. See {@link Limit.of}. */
   declare readonly part?: string;
+  /**
+   * What a parsed limit says that it counts. See `nouns.ts`.
+   * @internal
+   */
+  declare readonly noun?: string | undefined;
   /** Whether it spaces calls out. See {@link Limit.evenly}. */
   declare readonly even?: boolean;
 
@@ -77,13 +83,14 @@ export class Limit {
   /**
    * Reads limits as people type and providers print them: `20:1,100:120` (count and seconds), `20/s`,
    * `2,000 requests/minute`, `100 per 2 minutes`, `60 RPM and 40k tokens/min`, `5 concurrent`, `0.5/s`.
-   * Tokens are the part `tokens`, `inputTokens` or `outputTokens`, and other things, such as emails, count as calls.
+   * Tokens are the part `tokens`, `inputTokens` or `outputTokens`. Any other noun, as in `1000 credits/min`, counts the part of
+   * that name if a call's cost has one, and else the call's weight.
    * A month is any 31 days. Text of more than 1,000 characters is refused.
    */
   static parse(text: string): Limit[] {
-    return parseLimits(text).map(({ count, windowMs, part }) => {
+    return parseLimits(text).map(({ count, windowMs, part, noun }) => {
       const limit = windowMs === undefined ? Limit.concurrent(count) : new Limit(count, windowMs);
-      return part === undefined ? limit : limit.of(part);
+      return part === undefined ? derive(limit, {}, noun) : limit.of(part);
     });
   }
 
@@ -111,12 +118,12 @@ export class Limit {
   /** The same limit, counting that part of a call's `cost` instead of calls. A call without the part counts 0. */
   of(part: string): Limit {
     if (typeof part !== 'string' || part === '') throw invalid('The part', 'a name such as "tokens"', part);
-    return derive(this, { part });
+    return derive(this, { part }, this.noun && part === partOfNoun(this.noun) ? this.noun : '');
   }
 
   /** The limit in words, such as `100 per 2 min`. */
   toString(): string {
-    const amount = this.part === undefined ? `${this.count}` : `${this.count} ${this.part}`;
+    const amount = this.part === undefined ? `${this.count}` : `${this.count} ${this.noun ?? this.part}`;
     if (this.kind === 'concurrent') return `${amount} concurrent`;
     const span = this.kind === 'calendar' ? `calendar ${this.period} (${this.timeZone})` : spell(this.windowMs);
     const burst = this.kind === 'bucket' ? `, burst ${this.capacity}` : '';
@@ -124,14 +131,20 @@ export class Limit {
   }
 }
 
-function derive(limit: Limit, changes: Partial<Limit>): Limit {
-  return Object.freeze(Object.assign(Object.create(Limit.prototype) as Limit, limit, changes));
+function derive(limit: Limit, changes: Partial<Limit>, noun = limit.noun): Limit {
+  const copy = Object.create(Limit.prototype, noun ? { noun: { value: noun } } : {}) as Limit;
+  return Object.freeze(Object.assign(copy, limit, changes));
+}
+
+/** To three significant digits, which is all that a guess is good for. */
+export function roughly(value: number): number {
+  return Number(value.toPrecision(3));
 }
 
 function spell(ms: number): string {
   const units = { d: TimeUnit.DAYS, h: TimeUnit.HOURS, min: TimeUnit.MINUTES, s: TimeUnit.SECONDS };
   const fit = Object.entries(units).find(([, unit]) => ms % unit.toMillis(1) === 0);
-  return fit ? `${ms / fit[1].toMillis(1)} ${fit[0]}` : `${ms} ms`;
+  return fit ? `${ms / fit[1].toMillis(1)} ${fit[0]}` : `${Number.isInteger(ms) ? ms : roughly(ms)} ms`;
 }
 
 /** By shape, since a program can load both the ESM and the CommonJS build. */

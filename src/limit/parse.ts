@@ -1,4 +1,4 @@
-import { invalid } from '../support/checks.js';
+import { invalid, quote } from '../support/checks.js';
 import { LONGEST_PERIOD_MS } from './periods.js';
 
 export interface ParsedLimit {
@@ -6,6 +6,8 @@ export interface ParsedLimit {
   /** Absent for a concurrent limit. */
   windowMs?: number;
   part?: string;
+  /** What it counts, if that is neither calls nor tokens. */
+  noun?: string;
 }
 
 const LONGEST_TEXT = 1000;
@@ -22,7 +24,20 @@ const UNITS: [RegExp, number][] = [
 ];
 
 const NUMBER = String.raw`[1-9]\d{0,2}(?:[,_' ]\d{3})+|\d+(?:\.\d+)?`;
-const COUNT = String.raw`(?<count>${NUMBER})(?: ?(?<scale>k|m|million)\b)? ?`;
+const SCALES: Record<string, number> = {
+  dozen: 12,
+  hundred: 100,
+  k: 1e3,
+  thousand: 1e3,
+  m: 1e6,
+  million: 1e6,
+  bn: 1e9,
+  billion: 1e9,
+};
+const COUNT = String.raw`(?<count>${NUMBER})(?<scale>(?:[ -]?(?:${Object.keys(SCALES).join('|')})(?:(?<=[a-z]{5})s)?\b)*) ?`;
+/** Any other word that would change the count, were it taken for part of a noun. */
+const NUMERAL =
+  /\b(?:(?:dozen|hundred|thousand|[a-z]+illion|tenth|third|fourth|fifth|quarter|lakh|lac|crore|gross|grand)(?:th)?s?|half|halves|double|twice|triple|mil|mln|mio|mm|mn|bil|squared|percent|plus|minus|zero|one|two|three|four|five|six|seven|eight|nine|tens?|eleven|twelve|[a-z]+teen|(?:twen|thir|for|fif|six|seven|eigh|nine)ty|(?:kilo|mega|giga|milli|[km]tok|[km]req)[a-z]*)\b/;
 const KNOWN_NOUN = String.raw`(?:r|req|request|call|query|queries|hit|op|operation|message|credit|point|token)s?\b`;
 /** Any other thing that is counted. A size is no count of calls, and is refused. */
 const OTHER_NOUN = String.raw`(?!(?:per|every|each|in|an?|at|and|concurrent|parallel|[kmgt]i?b|[a-z]*(?:bytes?|bits?)|char(?:acter)?s?)\b)[a-z]{2,20}\b`;
@@ -49,19 +64,28 @@ export function parseLimits(text: string): ParsedLimit[] {
   const pattern = new RegExp(ONE_LIMIT, 'y');
   const limits: ParsedLimit[] = [];
   do {
+    const rest = plain.slice(pattern.lastIndex);
     const words = pattern.exec(plain)?.groups;
     const limit = words && toLimit(words);
-    if (!limit) throw invalid('The limit text', `${ACCEPTED}, with counts above 0`, text);
+    if (!limit) throw unreadable(text, rest);
     limits.push(limit);
   } while (pattern.lastIndex < plain.length);
   return limits;
+}
+
+function unreadable(text: string, rest: string): Error {
+  const { message } = invalid('The limit text', `${ACCEPTED}, with counts above 0`, text);
+  const [part] = rest.split(/, |;(?! ?w ?=)|[+&|]| and /);
+  return new TypeError(part ? `${message}: ${quote(part.trim())} cannot be read` : message);
 }
 
 function toLimit(words: Partial<Record<string, string>>): ParsedLimit | undefined {
   const { count: digits = '', scale, noun, seconds, concurrent, initial, letter, length = '1', unit } = words;
   // "1.000" is one to some people and a thousand to others.
   if (/^[1-9]\d*\.\d{3}$/.test(digits) && !scale) return undefined;
-  const amount = scale ? Math.round(toNumber(digits) * (scale === 'k' ? 1e3 : 1e6)) : toNumber(digits);
+  if (NUMERAL.test(noun ?? '')) return undefined;
+  const factor = scale?.match(/[a-z]+/g)?.reduce((product, word) => product * SCALES[word.replace(/s$/, '')]!, 1);
+  const amount = factor ? Math.round(toNumber(digits) * factor) : toNumber(digits);
   const count = Math.max(1, Math.floor(amount));
   if (!Number.isSafeInteger(count) || amount <= 0) return undefined;
 
@@ -70,9 +94,14 @@ function toLimit(words: Partial<Record<string, string>>): ParsedLimit | undefine
   const unitMs = UNITS.find(([names]) => names.test(unit ?? letter ?? 's'))?.[1] ?? 0;
   const windowMs = toNumber(seconds ?? length) * unitMs;
   // A fraction keeps its rate, with a whole count in another window.
-  return windowMs > 0
-    ? { count, windowMs: count === amount ? windowMs : Math.ceil((windowMs * count) / amount), part }
-    : undefined;
+  if (!(windowMs > 0)) return undefined;
+  const wholeMs = count === amount ? windowMs : Math.ceil((windowMs * count) / amount);
+  return {
+    count,
+    windowMs: wholeMs,
+    part,
+    noun: /\b(?:r|req|request|call|time)s?$/.test(noun ?? '') ? undefined : noun,
+  };
 }
 
 function partNamedBy(noun = ''): string | undefined {

@@ -86,7 +86,6 @@ export class PoolCall implements Work, Rank, HeapItem {
       made = { value: this.make(index) };
     };
     this.context?.runInAsyncScope(run);
-    // Before Node 20.16, a context runs its work only later, which is too late.
     run();
     return made!.value;
   }

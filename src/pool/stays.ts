@@ -2,7 +2,7 @@ import type { Agenda, Alarm } from '../engine/agenda.js';
 import { DEFAULT_RETRY } from '../engine/retry-policy.js';
 import { CancellationError } from '../future/errors.js';
 import type { Trouble } from './health.js';
-import { discard } from '../http/response/body.js';
+import { discard } from '../support/bodies.js';
 import type { Clock } from '../support/clock.js';
 import type { Member } from './member.js';
 import { movesOn } from './moves.js';

@@ -17,7 +17,10 @@ export const airtable: Provider = {
   signals: [
     ({ status, headers, body }) => {
       // The monthly allowance is refused with 429 too, and waiting does not help.
-      const isLockout = status === 429 && !headers.has('retry-after') && !/billing/i.test(JSON.stringify(body ?? ''));
+      const isLockout =
+        status === 429 &&
+        !headers.has('retry-after') &&
+        !/billing/i.test(JSON.stringify(body ?? '', (_, it) => (typeof it === 'bigint' ? 0 : it)));
       return isLockout ? { retryAfterMs: LOCKOUT_MS } : undefined;
     },
   ],

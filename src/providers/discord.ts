@@ -14,7 +14,8 @@ export const discord: Provider = {
     const path = url.pathname.replace(/^.*?\/api(\/v\d+)?(?=\/)/, '');
     const isInteraction = path.startsWith('/interactions/') || path.includes(`/${INTERACTION_TOKEN}`);
     const resource = `discord ${resourceOf(path)}`;
-    return { scope: isInteraction ? resource : [resource, 'discord'] };
+    const token = /\/(?:webhooks|interactions)\/\d+\/([^/]+)/.exec(path)?.[1];
+    return { scope: isInteraction ? resource : [resource, 'discord'], ...(token && { secrets: [token] }) };
   },
   scopes: (key) => (key === 'discord' ? [new Limit(50, 1000)] : undefined),
   routes: /* @__PURE__ */ exempt(INTERACTION_PATHS),

@@ -13,12 +13,14 @@ const TIERS: readonly (readonly [number, RegExp])[] = [
   [20, /^((search|pins|usergroups|reminders)\.[\w.]+|emoji\.list|reactions\.(remove|list))$/],
 ];
 
+/** Incoming webhooks, those of workflows, and the URLs for answers. The last segment is the secret. */
+const WEBHOOK = /\/(services|triggers|workflows|commands|actions|app)\/(\w+(?:\/\w+)+)\/(\w+)\/?$/;
+
 /** Slack's Web API and incoming webhooks, for one app in one workspace. */
 export const slack: Provider = {
   callOptions({ url, json, form }) {
-    // A webhook's last segment is its secret.
-    const webhook = /^\/services\/(\w+\/\w+)\//.exec(url.pathname)?.[1];
-    if (webhook) return { scope: `slack channel ${webhook}` };
+    const [, kind, webhook, secret] = WEBHOOK.exec(url.pathname) ?? [];
+    if (secret) return { ...(kind === 'services' && { scope: `slack channel ${webhook}` }), secrets: [secret] };
     const method = /\/([a-z]+(?:\.\w+)+)$/i.exec(url.pathname)?.[1];
     if (method !== 'chat.postMessage') return method ? { scope: `slack ${method}` } : undefined;
     const channel = textAt(json, 'channel') ?? form?.get('channel') ?? url.searchParams.get('channel');

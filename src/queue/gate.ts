@@ -2,6 +2,7 @@ import { type Amounts, CALLS, ONE_CALL, amountUnder, canFit, partOf } from '../l
 import type { Counter, Workload } from '../limit/counters/counter.js';
 import type { LimitUse } from '../limit/limit-use.js';
 import type { Limit } from '../limit/limit.js';
+import { namedAmount, partOfNoun, withNoun } from '../limit/nouns.js';
 import { Tally } from '../limit/tally.js';
 import type { Clock } from '../support/clock.js';
 import type { Guard, HoldReason, Scope, ScopeRole } from './scope.js';
@@ -17,6 +18,9 @@ export interface Obstacle {
 export class Gate implements Scope {
   given: readonly Limit[] = [];
   learned: readonly Limit[] = [];
+  /** The nouns of the given limits, and those of them that some call's cost has named. */
+  nouns: readonly string[] = [];
+  #namedNouns: readonly string[] = [];
   /** The longest that a slot taken now can stay taken. */
   spanMs = 0;
   isForgotten = false;
@@ -50,7 +54,9 @@ export class Gate implements Scope {
   }
 
   setLimits(given: readonly Limit[], learned: readonly Limit[]): void {
-    this.given = given;
+    const isNamed = ({ noun, part }: Limit): boolean => !part && this.#namedNouns.includes(noun!);
+    this.given = given.some(isNamed) ? given.map((it) => (isNamed(it) ? it.of(partOfNoun(it.noun!)) : it)) : given;
+    this.nouns = given.flatMap(({ noun }) => noun ?? []);
     this.learned = learned;
     const { clock } = this;
     const limits = this.withTwins(this.limits);
@@ -59,6 +65,18 @@ export class Gate implements Scope {
       this.usage(part).setLimits(onPart, clock.now(), () => clock.epochOffset());
     }
     this.spanMs = Math.max(0, ...limits.map(spanOf));
+  }
+
+  /** Adds the parts that the nouns here count. The first cost that names one has its limits count that part. */
+  withNouns(amounts: Amounts): Amounts {
+    const named = this.nouns.filter(
+      (noun) => !this.#namedNouns.includes(noun) && namedAmount(amounts, noun) !== undefined,
+    );
+    if (named.length > 0) {
+      this.#namedNouns = [...this.#namedNouns, ...named];
+      this.setLimits(this.given, this.learned);
+    }
+    return this.nouns.reduce(withNoun, amounts);
   }
 
   withTwins(limits: readonly Limit[]): readonly Limit[] {

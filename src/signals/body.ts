@@ -40,7 +40,7 @@ function waitUnder(pattern: RegExp, { words, value }: Entry, now: number): numbe
 }
 
 function asText(value: unknown): string {
-  return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint' ? String(value) : '';
 }
 
 function first<T>(entries: readonly Entry[], read: (entry: Entry) => T | undefined): T | undefined {

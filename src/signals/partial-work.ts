@@ -64,8 +64,10 @@ function isServedItem({ words, value, above }: Entry): boolean {
   );
 }
 
-function isCutOff({ value, above }: Entry): boolean {
-  return !above && typeof value === 'string' && value.length > LONGEST_REFUSAL && /^\s*[[{]/.test(value);
+function isCutOff({ words, value }: Entry): boolean {
+  return (
+    words.join() === 'body' && typeof value === 'string' && value.length > LONGEST_REFUSAL && /^\s*[[{]/.test(value)
+  );
 }
 
 function namesWork(words: readonly string[]): boolean {

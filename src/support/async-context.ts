@@ -4,7 +4,6 @@ export interface AsyncContext {
 }
 
 interface NodeProcess {
-  versions?: { node?: string };
   getBuiltinModule?(name: string): { AsyncResource?: new (type: string, options: object) => AsyncContext } | undefined;
 }
 
@@ -37,13 +36,5 @@ function findCapture(): () => AsyncContext | undefined {
   const process = (globalThis as { process?: NodeProcess }).process;
   const AsyncResource = process?.getBuiltinModule?.('node:async_hooks')?.AsyncResource;
   const options = { requireManualDestroy: true };
-  if (AsyncResource) return () => new AsyncResource('Throttle', options);
-  return process?.versions?.node ? captureInPromise : () => undefined;
-}
-
-/** Before Node 20.16. A promise reaction keeps the context that registered it, but runs a microtask later. */
-function captureInPromise(): AsyncContext {
-  let runInAsyncScope!: (work: () => void) => void;
-  void new Promise<() => void>((resolve) => (runInAsyncScope = resolve)).then((work) => work());
-  return { runInAsyncScope };
+  return AsyncResource ? () => new AsyncResource('Throttle', options) : () => undefined;
 }

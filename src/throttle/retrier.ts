@@ -8,6 +8,8 @@ import { withoutParts } from '../limit/cost.js';
 import { isTimeout } from '../signals/network.js';
 import { type Thrown, readThrown } from '../signals/thrown.js';
 import { holdOf, waitOf } from '../signals/verdict.js';
+import { discard } from '../support/bodies.js';
+import { asThrown, isFailedResponse } from './failed-response.js';
 
 /** The `retry` of a `Throttle`. It reads a task's error as an answer, and goes on as a request would. */
 export class Retrier implements Feature {
@@ -28,13 +30,30 @@ export class Retrier implements Feature {
     this.departures.set(run, this.flow.depart(run, run.scopes[0]!));
   }
 
-  attemptSucceeded(run: Run): void {
+  attemptSucceeded(run: Run, value: unknown): void {
+    if (isFailedResponse(value)) return run.putOff(this.judgeResponse(run, value));
     this.flow.land(run, this.departures.get(run)!, { outcome: 'served', waitMs: undefined, hasReadings: false });
   }
 
   attemptFailed(run: Run, error: unknown): void {
+    this.judge(run, error, readThrown(error, this.engine.clock.epochNow()));
+  }
+
+  /** When no attempt is left, the response is the call's result. */
+  private async judgeResponse(run: Run, response: Response): Promise<void> {
+    const { engine, flow } = this;
+    // Or the next calls would be refused too, while the body is read that may say how long to wait.
+    const resume = response.status === 429 ? flow.suspend(suspectsOf(run)) : undefined;
+    const thrown = readThrown(await asThrown(response, engine.clock), engine.clock.epochNow());
+    engine.update(run.scopes, () => {
+      resume?.();
+      if (!run.isOver) this.judge(run, response, thrown);
+    });
+    if (run.isOver) discard(response);
+  }
+
+  private judge(run: Run, error: unknown, thrown: Thrown): void {
     const { engine, policy, flow } = this;
-    const thrown = readThrown(error, engine.clock.epochNow());
     const { verdict, status = 429 } = thrown;
     const mayGoOn = !run.future.isDone() && !engine.isClosed;
     const overruled = mayGoOn ? askWhen(policy, error) : false;

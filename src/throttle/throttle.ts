@@ -19,7 +19,7 @@ import { Controls, fullField, retryField } from './controls.js';
 import { type BatchOptions, batchOnThrottle } from '../jobs/batch.js';
 import { KeyRetrier } from '../learning/key-retry.js';
 import { deferInto } from './defer.js';
-import { type ProxyOptions, type Throttled, callOptionsOf, checkExceptions, throttledView } from './proxy.js';
+import { type ProxyOptions, type Throttled, callOptionsOf, checkPaths, throttledView } from './proxy.js';
 import { engineField } from './queue-controls.js';
 import { Retrier } from './retrier.js';
 import { submitTask, wrapInto } from './tasks.js';
@@ -82,43 +82,36 @@ export class Throttle extends Controls {
   }
 
   /**
-   * A view of `sdk` in which every method, in nested objects too, is throttled and returns a Future.
+   * A view of `sdk` in which the members that `only` names are throttled: each method there, in nested objects too, returns a
+   * Future. The rest stays as it is, so a check of a webhook's signature still throws.
    *
-   * That includes methods that send nothing. One that checks a webhook's signature would no longer throw, so a forged
-   * event would pass: name all such methods in `except`. A chain such as `db.from('a').select()` breaks, since its first
-   * link gives a Future, and of a method's overloads only the last keeps its type. Use `submit` for those.
+   * Name only what sends requests. A chain such as `db.from('a').select()` needs `submit`, since its first link would give a
+   * Future, and of a method's overloads only the last keeps its type.
    *
-   * @param options - Options for every call, and the members to leave alone.
+   * @param options - The members to throttle, and options for every call.
    *
    * @example
    * ```ts
-   * const stripe = throttle.proxy(new Stripe(key), { except: ['webhooks'] });
+   * const stripe = throttle.proxy(new Stripe(key), { only: ['customers', 'charges.create'] });
    * ```
    */
-  proxy<Sdk extends object, Except extends string = never>(
-    sdk: Sdk,
-    options: ProxyOptions<Except>,
-  ): Throttled<Sdk, Except>;
-  /** The same with no member left alone, so even a method that sends nothing returns a Future and never throws. */
-  proxy<Sdk extends object>(sdk: Sdk, call?: CallOptions): Throttled<Sdk>;
-  proxy(sdk: object, options?: ProxyOptions): unknown {
+  proxy<Sdk extends object, Only extends string = string>(sdk: Sdk, options: ProxyOptions<Only>): Throttled<Sdk, Only> {
     if (!isObject(sdk) && typeof sdk !== 'function') throw invalid('What is proxied', 'an object', sdk);
-    toSettings(options, [...CALL_OPTIONS, 'except']);
-    const { except = [] } = options ?? {};
-    const submit = (work: () => unknown): unknown => this.submit(work, options && callOptionsOf(options));
-    return throttledView(sdk, submit, checkExceptions(sdk, except));
+    const paths = checkPaths(sdk, options?.only);
+    toSettings(options, [...CALL_OPTIONS, 'only']);
+    return throttledView(sdk, (work) => this.submit(work, callOptionsOf(options)), paths) as Throttled<Sdk, Only>;
   }
 
   /**
    * Gathers single keys into bulk calls, each of which takes one slot. A batch keeps filling until its slot fires.
    * A key that is asked for twice is sent twice, unless the batch only reads and says so with `idempotent: true`.
    *
-   * @param loadMany - Gives one value per key, in order. An `Error` in a key's place rejects that key alone, unless
+   * @param loadMany - Gives one value per key, in order, or records whose `id`s are the keys. An `Error` in a key's place rejects that key alone, unless
    * `retry` has the key go again.
    *
    * @example
    * ```ts
-   * const getUser = throttle.batch((ids: number[]) => sdk.getUsers(ids), { maxSize: 100 });
+   * const getUser = throttle.batch((ids: number[]) => sdk.getUsers(ids), { maxSize: 100, idempotent: true });
    * const [ann, bob] = await Promise.all([getUser(1), getUser(2)]); // one call
    * ```
    */

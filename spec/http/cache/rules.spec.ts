@@ -39,9 +39,9 @@ describe('users behind a transport that adds their cookies', () => {
   });
 
   test.each([{ auth: { bearer: 'token' } }, { headers: { Authorization: 'token abc' } }])(
-    'GitHub with %j is cached',
+    'a response that varies by what %j sends is cached',
     async (options) => {
-      const { me } = setUp({ vary: 'Accept, Authorization, Cookie, X-GitHub-OTP' }, options);
+      const { me } = setUp({ vary: 'Accept, Authorization, X-GitHub-OTP' }, options);
       expect([await me('ann'), await me('bob')]).toEqual(['ann', 'ann']);
     },
   );
@@ -49,7 +49,7 @@ describe('users behind a transport that adds their cookies', () => {
 
 const date = 'Mon, 05 Jan 2026 12:00:00 GMT';
 test.each([
-  [{}, { 'cache-control': 'private, max-age=5' }, 5],
+  [{}, { 'cache-control': 'public, max-age=5' }, 5],
   [{}, { 'cache-control': 'Max-Age="5"', age: '3' }, 2],
   [{}, { 'cache-control': 'max-age=0' }, 1],
   [{}, { 'cache-control': 'max-age=600, s-maxage=5' }, 60],

@@ -10,7 +10,7 @@ import { isFromElsewhere } from '../messages.js';
 import { type HeaderRecord, checkHeaderName } from '../request/headers.js';
 import { type Base, toUrl, withParameter } from '../request/url.js';
 import { canBeSentAgain } from '../retry/finish-or-retry.js';
-import { discard } from '../response/body.js';
+import { discard } from '../../support/bodies.js';
 
 const KEYS = {
   apiKey: ['header', 'query'],
@@ -159,5 +159,5 @@ function withCredential(attempt: Attempt, secret: string, header?: string): Atte
   if (!request.usesAuth || Object.hasOwn(request.headers, header ?? 'authorization')) return attempt;
   const value = header ? secret : `Bearer ${secret.replace(/^bearer +/i, '')}`;
   const ownHeaders = { ...outgoing.ownHeaders, [header ?? 'authorization']: value };
-  return { ...attempt, outgoing: { url: outgoing.url, ownHeaders, credential: { secret } } };
+  return { ...attempt, outgoing: { url: outgoing.url, ownHeaders, credential: { secret, header } } };
 }

@@ -19,7 +19,7 @@ export interface HttpBatchOptions<Key, Value, Body = unknown> extends Omit<
   /** Says how the keys are sent. It is called when a batch's slot fires, and for a retry if keys have left since. */
   request: (keys: Key[]) => Pick<RequestOptions, 'query' | 'json' | 'body'>;
   /**
-   * Gives one value per key, in order. An `Error` in a key's place rejects that key alone, unless `retry` has the key
+   * Gives one value per key, in order, or records whose `id`s are the keys. An `Error` in a key's place rejects that key alone, unless `retry` has the key
    * go again, as it does for an error with a `status` of 429. By default the response's body is that array.
    */
   values?: (body: Body, keys: readonly Key[]) => readonly (Value | Error)[];

@@ -5,7 +5,7 @@ import { checkDuration, checkKeys, invalid, isObject, quote } from '../../suppor
 import { type AsyncContext, captureContext } from '../../support/async-context.js';
 import type { Engine } from '../../engine/index.js';
 import { cacheKey } from './key.js';
-import { ageOf, dependsOnUnseen, isFresh, lifeOf, updatedHeaders, validatorOf } from './rules.js';
+import { type Sight, ageOf, dependsOnUnseen, isFresh, lifeOf, updatedHeaders, validatorOf } from './rules.js';
 import { share } from './share.js';
 import { type Entry, EntryStore } from './store.js';
 import { isOk } from '../response/failure.js';
@@ -16,7 +16,8 @@ import { type Base, httpUrl, pathBelow } from '../request/url.js';
 import { isErrorInPlaceOfData } from '../../signals/envelope.js';
 import { isSafe } from '../retry/methods.js';
 import { type Matcher, toMatcher } from '../request/routes.js';
-import { redactorOf } from '../auth/secrets.js';
+import { redactorOf, secretsAmong } from '../auth/secrets.js';
+import { isInPage } from '../transport/page.js';
 import { parsed } from '../response/download.js';
 
 type Next = <T>(request: HttpRequest) => Future<T>;
@@ -56,6 +57,7 @@ export class Cache {
     options: CacheOptions,
     private readonly engine: Engine,
     private readonly base: Base | undefined,
+    private readonly hasOwnTransport: boolean,
     private readonly generation: (request: HttpRequest) => string,
     private readonly cancelReplaced: (key: string) => void,
   ) {
@@ -74,7 +76,7 @@ export class Cache {
     const { engine } = this;
     const { method, path, url, settings } = request;
     // Reads that are made from now on queue behind the write, instead of being answered from before it.
-    if (!isSafe(method)) this.drop(path);
+    if (!isSafe(method)) this.wrote(path);
     // The queue has the right error for a call that is over before it begins.
     if (!request.usesCache || engine.isClosed || settings.signal?.aborted) return next(request);
     const ttl = this.ttls.find(([matches]) => matches(method, path) || matches(method, url.pathname))?.[1] ?? this.ttl;
@@ -109,9 +111,9 @@ export class Cache {
       const generation = this.generation(request);
       return (reply) => reply && this.generations.set(reply, generation);
     }
-    run.onAbort(() => this.drop(request.path));
+    run.onAbort(() => this.wrote(request.path));
     return (reply) => {
-      this.drop(request.path);
+      this.wrote(request.path);
       if (!reply) return;
       // A write also changes what it says that it has made.
       for (const link of [reply.headers.get('location'), reply.headers.get('content-location')]) {
@@ -126,6 +128,23 @@ export class Cache {
   invalidate(pattern = '*'): void {
     const matches = toMatcher(typeof pattern === 'string' ? pattern.replace(/\?.*/s, '') : pattern);
     for (const path of [...this.entries.paths, ...this.flights.keys()]) if (matches('GET', path)) this.drop(path);
+  }
+
+  /** In a page, any write may be a login, which changes the cookies. */
+  private wrote(path: string): void {
+    if (isInPage()) this.invalidate();
+    else this.drop(path);
+  }
+
+  private sightOf({ request: { headers, url, init }, outgoing }: Reply): Sight {
+    const { credentials = 'same-origin' } = init;
+    const hasCookies =
+      isInPage() && (credentials === 'include' || (credentials !== 'omit' && url.origin === location.origin));
+    return {
+      headers: Object.keys({ ...outgoing.ownHeaders, ...headers }),
+      hasCredential: outgoing.credential !== undefined || secretsAmong([...url.searchParams]).length > 0,
+      isPartial: this.hasOwnTransport || hasCookies,
+    };
   }
 
   private drop(path: string): void {
@@ -186,10 +205,10 @@ export class Cache {
     let failure: Reply | undefined;
     const finish = (reply: Reply): Landing => {
       const generation = this.generations.get(reply)!;
-      const names = Object.keys({ ...reply.outgoing.ownHeaders, ...reply.request.headers });
+      const sight = this.sightOf(reply);
       const isUnchanged = reply.status === 304 && validator !== undefined;
       if (!isUnchanged && !isOk(reply)) {
-        if (dependsOnUnseen(reply.headers, names)) this.personal.add(reply);
+        if (dependsOnUnseen(reply.headers, sight)) this.personal.add(reply);
         // Throws, unless the failure is a result such as null, so that the call is counted as what it is.
         request.finish((failure = reply));
         return reply;
@@ -198,7 +217,7 @@ export class Cache {
       const { status, bytes } = isUnchanged ? stale! : (reply as Required<Reply>);
       const headers = isUnchanged ? updatedHeaders(stale!.headers, reply.headers) : reply.headers;
       const { redirects } = reply.request;
-      const isPersonal = [headers, ...redirects].some((it) => dependsOnUnseen(it, names));
+      const isPersonal = [headers, ...redirects].some((it) => dependsOnUnseen(it, sight));
       const isKept = !isPersonal && !isErrorInPlaceOfData(reply.body);
       const lifeMs = isKept ? lifeOf({ status, headers }, reply.request, ttl) : undefined;
       const now = clock.realNow();

@@ -35,20 +35,34 @@ export function updatedHeaders(stored: Headers, news: Headers): Headers {
   return headers;
 }
 
-/**
- * Whether a response may be another user's: it depends on credentials that the transport or a browser has added
- * unseen, and which so are no part of the cache's key.
- *
- * @param sent - The names of the request's headers that the handler saw.
- */
-export function dependsOnUnseen(headers: Headers, sent: readonly string[]): boolean {
+/** What the handler knows of the credentials that a request carried. */
+export interface Sight {
+  /** The names of the request's headers. */
+  readonly headers: readonly string[];
+  /** Whether it has seen one elsewhere: from `auth`, or in the URL. */
+  readonly hasCredential: boolean;
+  /** Whether a transport or a browser may have added more. */
+  readonly isPartial: boolean;
+}
+
+/** Whether a response may be another user's: it depends on credentials that are unseen, and so no part of the cache's key. */
+export function dependsOnUnseen(headers: Headers, sight: Sight): boolean {
   const varied =
     headers
       .get('vary')
       ?.toLowerCase()
       .match(/[^\s,]+/g) ?? ([] as string[]);
-  const credentials = varied.filter((name) => isSecretName(name) || IDENTITY.test(name));
-  return varied.includes('*') || (credentials.length > 0 && !credentials.some((name) => sent.includes(name)));
+  const credentials = varied.filter(namesUser);
+  const unseen = credentials.filter((name) => !sight.headers.includes(name));
+  if (varied.includes('*')) return true;
+  // The platform's `fetch` may have been wrapped, which a response that varies by nothing we sent suggests.
+  if (!sight.isPartial) return unseen.length > 0 && unseen.length === credentials.length;
+  const isPrivate = directivesOf(headers.get('cache-control')).has('private');
+  return unseen.length > 0 || (isPrivate && !sight.hasCredential && !sight.headers.some(namesUser));
+}
+
+function namesUser(header: string): boolean {
+  return (isSecretName(header) && !/[cx]srf/.test(header)) || IDENTITY.test(header);
 }
 
 /**

@@ -2,7 +2,8 @@ import { fromUtf8 } from '../../support/utf8.js';
 import type { Attempt } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { applyActualCost } from '../queueing/correct-cost.js';
-import { collect, isNodeStream } from '../response/body.js';
+import { collect, isNodeStream } from '../../support/bodies.js';
+import { parseJsonText } from '../response/json.js';
 import { readWithin } from '../response/peek.js';
 import { Relay } from '../response/relay.js';
 import { EventParser } from './parser.js';
@@ -80,7 +81,7 @@ function statusOf(data: string, attempt: Attempt): number | undefined {
   }
 }
 
-function jsonOf(data: string, { request: { parseJson = JSON.parse } }: Attempt): unknown {
+function jsonOf(data: string, { request: { parseJson = parseJsonText } }: Attempt): unknown {
   try {
     return parseJson(data);
   } catch {

@@ -6,7 +6,7 @@ const PAST_THE_END = [400, 404, 416, 422];
 /** No server caps its pages lower, so an empty page stands for at least this many rows if that many were asked for. */
 const SMALLEST_CAP = 10;
 /** With more empty pages in a row, the total is more likely wrong than the rows all hidden. */
-const MOST_EMPTY_PAGES = 25;
+export const MOST_EMPTY_PAGES = 25;
 
 /** What is known of a server that may give smaller pages than it is asked for. */
 interface Doubts {

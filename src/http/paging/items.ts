@@ -9,6 +9,10 @@ import { select } from './select.js';
 const USUAL_KEYS = ['data', 'items', 'results'];
 /** Lists that tell about a page, and are not its items. */
 const METADATA = /^_?(errors?|warnings?|links?|included|unreachable)$/i;
+const ABOUT_PAGE = /meta|pag|link|cursor|info|error|warning|includ/i;
+/** Lists that describe rows, and objects that hold them. */
+const DESCRIPTION = /col(?:umn)?s|fields|header|schema|facets|filters|sort/i;
+const WRAPPER = /^(?:data|results?|items|rows|records|hits|response|payload)$/i;
 
 /** Finds the items in the pages of one walk. */
 export class ItemFinder {
@@ -56,10 +60,20 @@ export class ItemFinder {
 function guess(body: unknown): PageSelector | undefined {
   if (!isObject(body) || Array.isArray(body)) return (page) => page.body;
   const lists = Object.keys(body).filter((key) => Array.isArray(body[key]) && !METADATA.test(key));
-  if (lists.length === 1) return lists[0];
+  if (lists.length === 1) return isOutranked(body, lists[0]!) ? undefined : lists[0];
   return (
     USUAL_KEYS.find((key) => lists.includes(key)) ?? USUAL_KEYS.find((key) => lists.length === 0 && body[key] === null)
   );
+}
+
+/** Whether the rows may be deeper in the body, and its one list something else, such as the names of columns. */
+function isOutranked(body: Record<string, unknown>, list: string): boolean {
+  if (USUAL_KEYS.includes(list)) return false;
+  const mayBeRows = isObject((body[list] as unknown[])[0]) && !DESCRIPTION.test(list);
+  const rivals = Object.entries(body).filter(
+    ([key, part]) => key !== list && !ABOUT_PAGE.test(key) && holdsRows({ part }),
+  );
+  return rivals.some(([key]) => !mayBeRows || WRAPPER.test(key));
 }
 
 /** Whether the body has more in it than a cursor or a count would be: a list, or records within records. */

@@ -3,7 +3,7 @@ import { httpUrl } from '../request/url.js';
 
 /** Quoted text may hold commas and angle brackets, and a URL may hold commas. */
 const LINK = /<([^<>]*)>((?:"(?:\\.|[^"\\])*"|[^,"<])*)/g;
-const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^;]*))/g;
+const PARAMETER = /(?:^|;)\s*([\w*-]+)\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^;]*))/g;
 
 /** The target of the `next` relation in the `Link` header (RFC 8288) of the page at `url`. */
 export function nextLink(headers: Headers, url: URL): string | undefined {

@@ -15,13 +15,16 @@ export interface PageCounter {
   start?: number;
 }
 
-/** Options of `api.paginate()`. Without `next`, `cursor`, `offset` or `page`, it follows the `Link` header. */
+/**
+ * Options of `api.paginate()`. Without `next`, `cursor`, `offset` or `page`, it follows the `Link` header, or else a next page's URL
+ * in the body. A walk that would end on its first page while that page shows that there is more rejects.
+ */
 export interface PaginateOptions extends RequestOptions {
   /** POST by default if there is a body, otherwise GET. */
   method?: 'GET' | 'POST';
   /** Where the items are. By default the body if it is an array, else its one array, or `data`, `items` or `results`. */
   items?: PageSelector;
-  /** Where the URL of the next page is. */
+  /** Where the URL of the next page is. A function ends the walk with `null`. */
   next?: PageSelector;
   /** Pages by cursor: `from` finds the next one in a page, and `param` sends it. */
   cursor?: { param: string; from: PageSelector };

@@ -1,8 +1,8 @@
 import { invalid, isObject } from '../../support/checks.js';
 import type { ResponseSummary } from '../errors.js';
-import { mayHoldLongNumber, parseExactly } from '../response/json.js';
 import type { Reply } from '../messages.js';
 import { jsonOrText, toText } from '../response/body.js';
+import { parseExactly } from './decimals.js';
 import type { PageSelector } from './options.js';
 
 export function checkSelector(name: string, selector: PageSelector | undefined): void {
@@ -21,12 +21,9 @@ export function select(selector: PageSelector, page: ResponseSummary): unknown {
 
 /** As `select`, for a value that goes back to the server and so must not be rounded. */
 export function selectExactly(selector: PageSelector, page: Reply): unknown {
-  const text = isObject(page.body) && page.bytes ? toText(page.bytes, page.headers.get('content-type') ?? '') : '';
-  if (!mayHoldLongNumber(text) || page.request.parse === 'bytes') return select(selector, page);
-  // The user's own parser comes first, since a function may count on what it makes.
-  const own = page.request.parseJson && select(selector, page);
-  if (page.request.parseJson && !holdsRounded(own)) return own;
-  return select(selector, { ...page, body: parseExactly(text) });
+  const value = select(selector, page);
+  if (!holdsRounded(value) || !isObject(page.body) || !page.bytes || page.request.parse === 'bytes') return value;
+  return select(selector, { ...page, body: parseExactly(toText(page.bytes, page.headers.get('content-type') ?? '')) });
 }
 
 function holdsRounded(value: unknown): boolean {

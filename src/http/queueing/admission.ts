@@ -1,4 +1,5 @@
 import type { Future } from '../../future/future.js';
+import { shownPath } from '../auth/secrets.js';
 import type { Credentials } from '../auth/credentials.js';
 import { markActed } from '../../support/acted.js';
 import type { Breaker } from '../retry/breaker.js';
@@ -87,6 +88,7 @@ export class Admission {
   private scopesOf(request: HttpRequest): Scope[] {
     const { engine } = this;
     const { learner, breaker, credentials } = this.checkpoints;
+    const { server, method } = request;
     const isExempt = request.routes.some(({ exempt }) => exempt);
     const scopes = request.routes.map(({ role, name, limits }) => engine.scope(role, name, { limits }));
     scopes.push(...request.settings.scopes.map((key) => engine.scope('scope', key)));
@@ -95,13 +97,13 @@ export class Admission {
     const login = credentials?.scopeOf(request);
     if (login) scopes.push(login);
     if (!isExempt) scopes.push(engine.scope(request.url.origin === request.firstOrigin ? 'all' : 'hop', request.root));
-    return learner ? learner.scopesOf(request, scopes) : scopes;
+    return learner ? learner.scopesOf({ server, method, path: shownPath(request) }, scopes) : scopes;
   }
 
   placeOf(request: HttpRequest): Placement {
-    const { settings, isCostEstimated } = request;
+    const { settings } = request;
     const scopes = this.scopesOf(request);
-    if (!isCostEstimated) return { settings, scopes };
+    if (!settings.isEstimate) return { settings, scopes };
     // The server may well take a request whose estimate is above a limit's size.
     const amounts = cappedBy(
       settings.amounts,

@@ -1,5 +1,6 @@
 import { checkDuration, checkFlag, checkFunction, checkKeys, invalid } from '../../support/checks.js';
 import { toScopeKeys, toSettings, type RetryPolicy, toRetryPolicy } from '../../engine/index.js';
+import { secretsInPath, shownPath } from '../auth/secrets.js';
 import { resultOf } from '../response/failure.js';
 import { toJsonText } from '../response/json.js';
 import type { HttpOptions } from '../options.js';
@@ -15,7 +16,7 @@ import { summaryOf } from './summary.js';
 import { type HeaderRecord, checkHeaderValue, toHeaderRecord, without } from './headers.js';
 import { type HttpCallOptions, REQUEST_OPTIONS, type RequestOptions } from './options.js';
 import type { HttpRequest } from '../messages.js';
-import { type Base, pathBelow, toBase, toUrl } from './url.js';
+import { type Base, pathBelow, toBase, toFetchUrl, toResourceUrl } from './url.js';
 
 const DEFAULT_TIMEOUT_MS = 60_000;
 const PARSE_MODES: readonly string[] = ['json', 'text', 'bytes'];
@@ -32,12 +33,14 @@ export class RequestBuilder {
   /** The header that `auth` names for its credential, if it names one. */
   readonly authHeader: string | undefined;
   readonly #headers: HeaderRecord;
+  readonly #secrets: readonly string[];
   readonly #routes: RouteTable;
   readonly retry: RetryPolicy;
   readonly #options: HttpOptions;
 
   constructor(options: HttpOptions) {
     this.base = options.baseUrl === undefined ? undefined : toBase(options.baseUrl);
+    this.#secrets = secretsInPath(this.base?.path ?? '');
     this.#headers = toHeaderRecord(options.headers);
     this.#routes = new RouteTable(options.routes);
     this.retry = toRetryPolicy(options.retry);
@@ -68,7 +71,7 @@ export class RequestBuilder {
     if (json !== undefined) headers['content-type'] ??= this.#headers['content-type'] ?? 'application/json';
     const content: Content = {
       method,
-      url: toUrl(base, target, options.query),
+      url: toResourceUrl(base, method, target, options.query),
       headers,
       body: json === undefined ? snapshot(options.body) : toJsonText(json),
       init: { ...(credentials && { credentials }), ...(redirect && { redirect }) },
@@ -85,7 +88,7 @@ export class RequestBuilder {
     const { url, call, ...rest } = readFetchArguments(input, given);
     const content: Content = {
       ...rest,
-      url: toUrl(this.base, url),
+      url: toFetchUrl(this.base, url),
       parse: 'stream',
       parseJson: this.#options.parseJson,
       usesCache: false,
@@ -112,6 +115,7 @@ export class RequestBuilder {
       headers['idempotency-key'] = checkHeaderValue('idempotencyKey', idempotencyKey);
     else if (idempotencyKey && !isIdempotent(method)) headers['idempotency-key'] ??= randomUuid();
 
+    const secrets = withSecrets(this.#secrets, call.secrets);
     const isCallersDeadline = content.parse === 'stream' && own.signal && options.timeout === undefined;
     // A provider's scopes are not tenants.
     const tenant = usersScope === undefined ? undefined : toScopeKeys(usersScope)[0];
@@ -122,13 +126,15 @@ export class RequestBuilder {
     const settings = {
       ...toSettings(sequence === call.sequence ? call : { ...call, sequence }, REQUEST_OPTIONS),
       tenant,
+      isEstimate: call.cost !== undefined && own.cost === undefined,
       timeout: call.timeout ?? (isCallersDeadline ? Infinity : this.timeout),
-      label: call.label ?? `${method} ${path}`,
+      label: call.label ?? `${method} ${shownPath({ path, secrets })}`,
     };
     return {
       method,
       url,
       path,
+      secrets,
       isOwn,
       headers,
       ownHeaders,
@@ -145,7 +151,6 @@ export class RequestBuilder {
       parse: content.parse,
       parseJson: content.parseJson,
       settings,
-      isCostEstimated: call.cost !== undefined && own.cost === undefined,
       withBody,
       holdUntil: options.holdUntil,
       retry: call.retry === undefined ? this.retry : toRetryPolicy(call.retry, this.retry),
@@ -186,16 +191,27 @@ export class RequestBuilder {
     if (!hasCallOptions(this.#options)) return hop;
     // A provider knows only its own API.
     const options = hop.url.origin === hop.firstOrigin ? this.#options : { ...this.#options, provider: undefined };
-    const [{ scope, cost }] = joinCallOptions(hop.own, summaryOf(hop), options);
+    const [{ scope, cost, secrets }] = joinCallOptions(hop.own, summaryOf(hop), options);
     const { scopes, amounts } = toSettings({ scope, cost });
-    const isCostEstimated = cost !== undefined && hop.own.cost === undefined;
-    return { ...hop, isCostEstimated, settings: { ...hop.settings, scopes, amounts } };
+    const isEstimate = cost !== undefined && hop.own.cost === undefined;
+    return {
+      ...hop,
+      secrets: withSecrets(hop.secrets, secrets),
+      settings: { ...hop.settings, scopes, amounts, isEstimate },
+    };
   }
 
   /** The handler's headers. A form names its own type, and cannot be read without the boundary in it. */
   ownHeaders(body?: Content['body']): HeaderRecord {
     return isForm(body) ? without(this.#headers, (name) => name === 'content-type') : this.#headers;
   }
+}
+
+function withSecrets(known: readonly string[], added: HttpCallOptions['secrets']): readonly string[] {
+  if (added === undefined) return known;
+  if (!Array.isArray(added) || added.some((it) => typeof it !== 'string'))
+    throw new TypeError('secrets must be an array of strings');
+  return [...known, ...added];
 }
 
 /** `crypto.randomUUID` is missing from pages that are not served over HTTPS. */

@@ -24,10 +24,11 @@ export function joinCallOptions(
   const joined = { ...provided, ...chosen };
   if (provided.scope !== undefined && chosen.scope !== undefined) joined.scope = [provided.scope, chosen.scope].flat();
   if (isObject(provided.cost) && chosen.cost) joined.cost = { ...provided.cost, ...partsOf(chosen.cost) };
+  if (provided.secrets && Array.isArray(chosen.secrets)) joined.secrets = [...provided.secrets, ...chosen.secrets];
   return [joined, chosen.scope];
 }
 
-function ask(callOptions: HttpOptions['callOptions'], request: RequestSummary): CallOptions {
+function ask(callOptions: HttpOptions['callOptions'], request: RequestSummary): HttpCallOptions {
   const answer = callOptions?.(request) ?? {};
   if (isThenable(answer)) throw invalid('The result of callOptions', 'the options themselves', answer);
   checkKeys('the result of callOptions', answer, HTTP_CALL_OPTIONS);

@@ -64,6 +64,8 @@ function splitFetchArguments(
   // In Node, a Request's signal stops following the caller's once the Request is collected.
   if (source?.signal) keepAlive(source.signal, source);
   for (const key of CARRIED_FROM_REQUEST) if (source?.[key]) init[key] = source[key];
+  // Every `Request` has this by default, so it is no word of the caller's.
+  if (init.redirect === 'follow') delete init.redirect;
   if (source && source.referrer !== undefined && source.referrer !== 'about:client') init.referrer = source.referrer;
   const state = source ? Object.getOwnPropertySymbols(source) : [];
   // Node keeps a Request's proxy under a symbol, and from version 24 on in a private field.
@@ -112,6 +114,8 @@ function isOurs(key: string, value: unknown): boolean {
       return typeof value === 'boolean';
     case 'idempotencyKey':
       return typeof value === 'string' || typeof value === 'boolean';
+    case 'secrets':
+      return Array.isArray(value);
     case 'actualCost':
       return typeof value === 'function';
     default:

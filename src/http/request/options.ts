@@ -21,6 +21,8 @@ export interface HttpCallOptions extends CallOptions {
   idempotent?: boolean;
   /** The `Idempotency-Key` to send, or whether to generate one. The handler's setting by default. */
   idempotencyKey?: string | boolean;
+  /** Texts to keep out of errors, events and stats, such as the token in a webhook's path. Those of `auth` need no mention. */
+  secrets?: readonly string[];
   /** In place of the handler's `actualCost`. */
   actualCost?: HttpOptions['actualCost'];
 }
@@ -43,7 +45,7 @@ export interface RequestOptions extends HttpCallOptions {
   cache?: boolean;
   /** As in `fetch`. */
   credentials?: RequestInit['credentials'];
-  /** As in `fetch`. */
+  /** As in `fetch`. In a page, a request with a secret in a header such as `X-API-Key` follows no redirect unless this says so. */
   redirect?: RequestInit['redirect'];
 }
 
@@ -53,6 +55,7 @@ export const HTTP_CALL_OPTIONS: readonly string[] = [
   'auth',
   'idempotent',
   'idempotencyKey',
+  'secrets',
   'actualCost',
 ];
 

@@ -1,5 +1,5 @@
 import { isObject } from '../../support/checks.js';
-import { isNodeStream } from '../response/body.js';
+import { isNodeStream } from '../../support/bodies.js';
 import { isStream, unsendable } from './body.js';
 
 /** The ways in which the kinds of stream can be closed. */

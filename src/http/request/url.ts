@@ -1,7 +1,16 @@
 import { invalid, isObject } from '../../support/checks.js';
+import { isSafe } from '../retry/methods.js';
 import type { Query } from './options.js';
 
+const WHOLE_URL = /^\s*https?:\/\//i;
+/** What `fetch` takes as it stands. */
 const ABSOLUTE = /^\s*(https?:\/\/|data:|blob:)/i;
+/** What a URL would read as a step up, cut off or leave out. */
+const LOSSY_PARTS = [
+  [/^(?:[^?]*[/\\])?(?:\.|%2e){1,2}(?:[/\\?]|$)/i, 'a "." or ".." segment'],
+  [/#/, 'a "#"'],
+  [/[\t\r\n]/, 'a tab or a line break'],
+] as const;
 
 /** A base URL in the pieces that each request needs. */
 export interface Base {
@@ -22,12 +31,25 @@ export function toBase(baseUrl: string | URL, name = 'baseUrl'): Base {
   return { origin: url.origin, path: url.pathname.replace(/\/+$/, ''), href: url.href, query: url.search.slice(1) };
 }
 
+/** As `toUrl`, for a verb such as `delete`, whose path has to reach the server as it was written. */
+export function toResourceUrl(base: Base | undefined, method: string, target: string | URL, query?: Query): URL {
+  const text = typeof target === 'string' || target instanceof URL ? String(target).trim() : '';
+  const isWhole = target instanceof URL || WHOLE_URL.test(text) || (!base && ABSOLUTE.test(text));
+  // A link that is read, as by a crawler, may well have a fragment.
+  const fault = !(isWhole && isSafe(method)) && LOSSY_PARTS.find(([pattern]) => pattern.test(text))?.[1];
+  if (fault)
+    throw new TypeError(
+      `The path has ${fault}, so it would name another resource: put text from outside through encodeURIComponent, or in query`,
+    );
+  return toUrl(base, base && !isWhole && ABSOLUTE.test(text) ? `/${text}` : target, query);
+}
+
 /** A path goes below the base, with or without a first slash. A whole URL stands as it is. */
 export function toUrl(base: Base | undefined, target: string | URL, query?: Query): URL {
   if (typeof target !== 'string' && !(target instanceof URL)) throw invalid('The path', 'a string or a URL', target);
   const text = String(target);
-  const isBelow = base !== undefined && !ABSOLUTE.test(text);
-  const url = parse(isBelow ? below(base, text) : text);
+  const isPath = base !== undefined && !ABSOLUTE.test(text);
+  const url = parse(isPath ? below(base, text) : text);
   // "localhost:3000/a" is a valid URL, whose scheme is "localhost".
   if (!url || (!url.host && /^[^/]/.test(url.pathname) && !ABSOLUTE.test(text)))
     throw invalid(
@@ -37,7 +59,7 @@ export function toUrl(base: Base | undefined, target: string | URL, query?: Quer
     );
   checkNoPassword(url);
   if (query !== undefined) appendQuery(url, toQueryText(query));
-  if (isBelow && base.query) {
+  if (isPath && base.query) {
     appendQuery(
       url,
       base.query
@@ -68,9 +90,20 @@ export function httpUrl(link: string, from: URL): URL | undefined {
   }
 }
 
+/** As `toUrl`, for `api.fetch`. Its paths are read as `fetch` reads them, but stay below the base URL. */
+export function toFetchUrl(base: Base | undefined, target: string): URL {
+  const url = toUrl(base, target);
+  if (base && !ABSOLUTE.test(target) && !isBelow(base, url))
+    throw new TypeError('The path has a ".." segment that leaves baseUrl');
+  return url;
+}
+
+export function isBelow(base: Base, url: URL): boolean {
+  return base.origin === url.origin && `${url.pathname}/`.startsWith(`${base.path}/`);
+}
+
 export function pathBelow(base: Base | undefined, url: URL): string {
-  const isBelow = base?.origin === url.origin && `${url.pathname}/`.startsWith(`${base.path}/`);
-  return isBelow ? url.pathname.slice(base.path.length) || '/' : url.pathname;
+  return base && isBelow(base, url) ? url.pathname.slice(base.path.length) || '/' : url.pathname;
 }
 
 export function encode(name: string, text: string): string {

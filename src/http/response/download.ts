@@ -2,7 +2,8 @@ import { HttpError } from '../errors.js';
 import { describe, excerpt } from './failure.js';
 import { type Attempt, type AttemptResult, untilAborted } from '../attempt.js';
 import type { Reply } from '../messages.js';
-import { discard, parseBody, readBytes, toText } from './body.js';
+import { discard, readBytes } from '../../support/bodies.js';
+import { parseBody, toText } from './body.js';
 import { costListener, isEventStream, readEvents } from '../events/read-events.js';
 import { readCopy } from './read-copy.js';
 

@@ -1,3 +1,4 @@
+import { shownPath } from '../auth/secrets.js';
 import { HttpError, RateLimitError } from '../errors.js';
 import { toJsonText } from './json.js';
 import type { Reply } from '../messages.js';
@@ -41,7 +42,7 @@ function withoutCredentials({
 
 /** Without the query, which may hold a key. */
 export function describe({ request }: Pick<Reply, 'request'>): string {
-  return `${request.method} ${request.isOwn ? '' : request.url.origin}${request.path}`;
+  return `${request.method} ${request.isOwn ? '' : request.url.origin}${shownPath(request)}`;
 }
 
 export function excerpt(body: unknown): string {

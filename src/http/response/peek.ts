@@ -1,7 +1,7 @@
 import type { CallSettings, Engine, Run } from '../../engine/index.js';
 import { timerAt } from '../../support/clock.js';
 import { untilAborted } from '../attempt.js';
-import { type BodyReader, type NodeStream, collect, isNodeStream, readBytes } from './body.js';
+import { type BodyReader, type NodeStream, collect, isNodeStream, readBytes } from '../../support/bodies.js';
 import { Relay } from './relay.js';
 
 /** How long a failure's body may keep other calls, or the caller of `api.fetch`, waiting for what it says. */

@@ -2,7 +2,7 @@ import { type SchedulerLike, Subscription } from 'rxjs';
 import { follow, unfollow } from '../../support/abort-signals.js';
 import { invalid } from '../../support/checks.js';
 import { timerAt } from '../../support/clock.js';
-import { type NodeStream, isNodeStream } from './body.js';
+import { type NodeStream, isNodeStream } from '../../support/bodies.js';
 import { type ReadListener, Relay } from './relay.js';
 
 /** A caller who asks for no chunk in this time may be waiting for another call, which needs the place. */

@@ -7,7 +7,7 @@ import { type Attempt, type AttemptResult, hasFailed, untilAborted } from '../at
 import type { HttpRequest, Reply } from '../messages.js';
 import type { Judgement } from '../queueing/learn.js';
 import type { RequestBuilder } from '../request/builder.js';
-import { discard } from '../response/body.js';
+import { discard } from '../../support/bodies.js';
 import { deliver, holdReply, untilDelivered } from '../response/deliver.js';
 import { errorOf } from '../response/failure.js';
 import { nextHop, waitBeforeHop } from '../transport/redirects.js';

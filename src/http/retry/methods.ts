@@ -1,4 +1,9 @@
-import type { HttpRequest } from '../messages.js';
+/** What decides whether a request may be sent twice. */
+interface Repeatable {
+  readonly method: string;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly idempotent: boolean | undefined;
+}
 
 /** Whether the method only reads. */
 export function isSafe(method: string): boolean {
@@ -9,10 +14,10 @@ export function isIdempotent(method: string): boolean {
   return isSafe(method) || method === 'PUT' || method === 'DELETE';
 }
 
-export function hasIdempotencyKey({ headers }: Pick<HttpRequest, 'headers'>): boolean {
+export function hasIdempotencyKey({ headers }: Pick<Repeatable, 'headers'>): boolean {
   return Boolean(headers['idempotency-key']);
 }
 
-export function isSafeToRepeat(request: Pick<HttpRequest, 'method' | 'headers' | 'idempotent'>): boolean {
+export function isSafeToRepeat(request: Repeatable): boolean {
   return request.idempotent ?? (isIdempotent(request.method) || hasIdempotencyKey(request));
 }

@@ -9,6 +9,7 @@ import { type HeaderRecord, decodeUtf8, without } from '../request/headers.js';
 import type { HttpRequest, Reply } from '../messages.js';
 import { httpUrl } from '../request/url.js';
 import { isSecretName } from '../auth/secrets.js';
+import { isInPage } from './page.js';
 
 const MOST_REDIRECTS = 20;
 const SHORTEST_POLL_MS = 100;
@@ -20,7 +21,7 @@ const REDIRECTS = [301, 302, 303, 307, 308];
  */
 export function followsRedirects({ request, outgoing: { ownHeaders, credential } }: Attempt): boolean {
   const { redirect = 'follow', integrity } = request.init;
-  if (redirect !== 'follow' || platformHidesRedirects()) return false;
+  if (redirect !== 'follow' || isInPage()) return false;
   // `fetch` would check the hash against the body of the redirect.
   return (
     !integrity || credential !== undefined || Object.keys({ ...ownHeaders, ...request.headers }).some(isSecretName)
@@ -82,15 +83,4 @@ function withoutBody(request: HttpRequest): HttpRequest {
 function deadEnd(reply: Reply, why: string): Error {
   const error = new HttpError(`${describe(reply)} answered ${reply.status}, but ${why}`, reply);
   return reply.request.parse === 'stream' ? new TypeError(error.message, { cause: error }) : error;
-}
-
-/** Pages, their workers and Electron's windows show a script neither the status nor the target of a redirect. */
-function platformHidesRedirects(): boolean {
-  const { process, Deno, location } = globalThis as {
-    process?: { type?: string; versions?: { node?: string } };
-    Deno?: unknown;
-    location?: unknown;
-  };
-  const isServer = (process?.versions?.node && process.type !== 'renderer' && process.type !== 'worker') || Deno;
-  return !isServer && location !== undefined;
 }

@@ -3,13 +3,15 @@ import { isObject, quote } from '../../support/checks.js';
 import { isOk } from '../response/failure.js';
 import { LONGEST_FAILURE_BYTES, LONGEST_PEEK_MS, peek, readWithin } from '../response/peek.js';
 import { coverDownload, presented } from '../response/raw-response.js';
+import { exposedHeader, redirectError } from './page.js';
 import { followsRedirects, locationOf } from './redirects.js';
 import { type Attempt, type AttemptResult, untilAborted } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { isPending } from '../request/body.js';
 import { guardedUpload } from '../request/upload.js';
 import { httpUrl } from '../request/url.js';
-import { discard, readBytes, toText } from '../response/body.js';
+import { discard, readBytes } from '../../support/bodies.js';
+import { toText } from '../response/body.js';
 import type { Redactor } from '../auth/redactor.js';
 import { redactorOf } from '../auth/secrets.js';
 import type { Sender } from './transport.js';
@@ -47,14 +49,17 @@ async function transmit(attempt: Attempt, transport: Sender, signal: AbortSignal
   const headers = { ...outgoing.ownHeaders, ...request.headers };
   if (validator && validator.url === request.url.href) headers['if-none-match'] = validator.etag;
   const init: RequestInit & { duplex?: 'half' } = { ...request.init, method, headers, body, signal };
-  if (followsRedirects(attempt)) init.redirect = 'manual';
+  const exposed = exposedHeader(headers, request.init, outgoing.credential?.header);
+  if (exposed || followsRedirects(attempt)) init.redirect = 'manual';
   if (body && !request.isReplayable) Object.assign(init, { duplex: 'half', body: guardedUpload(body) });
 
   try {
-    const response = await transport(outgoing.url.href, init, request.source);
+    const response = await transport.send(outgoing.url.href, init, request.source);
     const fault = faultOf(response);
-    if (!fault) return { kind: 'responded', response };
-    return { kind: 'invalid', error: new TypeError(`The fetch option must give a Response, but gave ${fault}`) };
+    const error = fault
+      ? new TypeError(`The fetch option must give a Response, but gave ${fault}`)
+      : redirectError(response, exposed);
+    return error ? { kind: 'invalid', error } : { kind: 'responded', response };
   } catch (error) {
     return { kind: isInvalidRequest(error, outgoing.url, init) ? 'invalid' : 'unanswered', error };
   }

@@ -1,16 +1,56 @@
 import { isObject } from '../../support/checks.js';
 import type { Transport } from '../options.js';
 
-/** A transport that can also be told of the `Request` that the caller gave. */
-export type Sender = (url: string, init: RequestInit, source?: Request) => PromiseLike<Response>;
+/** The platform's `fetch` before a program that imports this package can have replaced it. */
+const firstFetch = /* @__PURE__ */ (() => globalThis.fetch as typeof fetch | undefined)();
 
-/** The platform's `fetch` is looked up each time, so that mocks and polyfills work whenever they are installed. */
-export function transportOf(custom: Transport | undefined): Sender {
-  return (url, init, source) => {
-    if (custom) return custom(url, init);
-    if (typeof globalThis.fetch !== 'function') return fallback(url, init);
-    return globalThis.fetch(source?.url === url ? source : url, init);
+/**
+ * Sends one handler's requests. The platform's `fetch` is looked up each time, so that mocks and polyfills work whenever they are
+ * installed. It may also have been replaced by the handler's own, to which a request then comes back.
+ */
+export class Sender {
+  /** Where a request goes each time that it comes back. */
+  readonly #earlier = [globalThis.fetch, firstFetch];
+  /** The URL of each request that is with the transport, by its signal, and how often it has come back. */
+  readonly #sending = new WeakMap<object, Sending>();
+  /** The request that the transport has been given in this very call. A wrapper may have changed its arguments. */
+  #current: Sending | undefined;
+
+  constructor(private readonly custom: Transport | undefined) {}
+
+  /** @param source - The `Request` that the caller gave. */
+  readonly send = (url: string, init: RequestInit, source?: Request): PromiseLike<Response> => {
+    const sending = { url, returns: 0 };
+    if (init.signal) this.#sending.set(init.signal, sending);
+    return this.#during(sending, () => {
+      if (this.custom) return this.custom(url, init);
+      if (typeof globalThis.fetch !== 'function') return fallback(url, init);
+      return globalThis.fetch(source?.url === url ? source : url, init);
+    });
   };
+
+  /** Sends a request on if it is one of the handler's own, which has had its slot and would wait for itself. */
+  passOn(input: string | URL | Request, init: RequestInit | undefined): Promise<Response> | undefined {
+    const sending = this.#current ?? (isObject(init?.signal) ? this.#sending.get(init.signal) : undefined);
+    if (!sending || sending.url !== (isObject(input) && 'url' in input ? input.url : String(input))) return undefined;
+    const earlier = this.#earlier[sending.returns++];
+    return this.#during(sending, () => (earlier ? earlier(input, init) : fallback(sending.url, init ?? {})));
+  }
+
+  #during<T>(sending: Sending, send: () => T): T {
+    const outer = this.#current;
+    this.#current = sending;
+    try {
+      return send();
+    } finally {
+      this.#current = outer;
+    }
+  }
+}
+
+interface Sending {
+  readonly url: string;
+  returns: number;
 }
 
 async function fallback(url: string, init: RequestInit): Promise<Response> {

@@ -2,7 +2,7 @@ import type { Engine, Guard, Scope } from '../../engine/index.js';
 import { type Amounts, CALLS, partOf } from '../../limit/cost.js';
 import { TOLERANCE } from '../../limit/ledger.js';
 import type { LimitUse } from '../../limit/limit-use.js';
-import { Limit } from '../../limit/limit.js';
+import { Limit, roughly } from '../../limit/limit.js';
 import { unreservedPart } from '../../limit/reserve.js';
 import type { Declared } from './costs.js';
 import { headroomAt } from './headroom.js';
@@ -220,7 +220,8 @@ export class QuotaGuard implements Guard {
     const left = lowest ? readings.leftAt(lowest, realNow) : Infinity;
     const capacity = size ?? Math.max(0, left);
     const used = realNow >= allowance.resetAt && left < 1 ? 0 : Math.max(0, capacity - left);
-    const limit = size && window.perWindow === size ? toLimit(size, window.lengthMs, part) : undefined;
+    const shownMs = window.lengthMs % 1000 === 0 ? window.lengthMs : roughly(window.lengthMs);
+    const limit = size && window.perWindow === size ? toLimit(size, shownMs, part) : undefined;
     return { name: this.first.name ?? 'quota', limit, scope: this.scope.name, learned: true, capacity, used };
   }
 
