@@ -140,6 +140,7 @@ describe.each([
   });
 
   test('lets Node end once it is closed', async () => {
-    expect(await atExit('1 per hour', 'await calls[0]; handler.close();')).toMatchObject({ done: 1, cancelled: 2 });
+    const ending = 'await calls[0]; handler.close(); await Promise.allSettled(calls);';
+    expect(await atExit('1 per hour', ending)).toMatchObject({ done: 1, cancelled: 2 });
   });
 });

@@ -1,6 +1,3 @@
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { simulateApi } from '../../src/testing';
@@ -63,26 +60,5 @@ describe('bundled', () => {
     const { warnings, metafile } = bundle("export * from './testing'", { format: 'esm', write: false, metafile: true });
     expect(warnings).toEqual([]);
     expect(Object.values(metafile.outputs).flatMap(({ imports }) => imports)).toEqual([]);
-  });
-
-  it.each([
-    ['esm', 'mjs'],
-    ['cjs', 'cjs'],
-  ])('listens as %s on a Node without getBuiltinModule', (format, extension) => {
-    const folder = mkdtempSync(join(tmpdir(), 'simulated-api-'));
-    const outfile = join(folder, `main.${extension}`);
-    const program = `
-      import { simulateApi } from './testing';
-      delete process.getBuiltinModule;
-      simulateApi().listen().then(async ({ url, close }) => {
-        process.stdout.write(await (await fetch(url)).text());
-        await close();
-      });`;
-    try {
-      bundle(program, { format, outfile, platform: 'node' });
-      expect(execFileSync(process.execPath, [outfile], { encoding: 'utf8' })).toBe('{"method":"GET","path":"/"}');
-    } finally {
-      rmSync(folder, { recursive: true });
-    }
   });
 });

@@ -9,13 +9,11 @@ type Send = (url: string, init: RequestInit) => Promise<Response>;
 const HOST = '127.0.0.1';
 const MAX_BODY_BYTES = 16 * 2 ** 20;
 
-/** Reaches `node:http` in ways that bundlers leave alone. */
-async function loadHttp(): Promise<typeof import('node:http')> {
+/** Reaches `node:http` in a way that bundlers leave alone. */
+function loadHttp(): typeof import('node:http') {
   const node = Reflect.get(globalThis, 'process') as NodeJS.Process | undefined;
   if (!node?.versions?.node) throw new Error('listen() needs Node. Elsewhere, use the simulated API as a fetch');
-  const name = ['node', 'http'].join(':') as 'node:http';
-  // Jest refuses a dynamic import, so that serves only Node before 20.16.
-  return node.getBuiltinModule?.(name) ?? import(/* webpackIgnore: true */ /* @vite-ignore */ name);
+  return node.getBuiltinModule('node:http');
 }
 
 /** Gives `undefined` for a body that is too large. */
@@ -74,7 +72,7 @@ export async function listen(send: Send, port = 0, options: ListenOptions = {}):
   const { cors = false } = options;
   checkChoice('options.cors', cors, [true, false, 'hide-headers']);
 
-  const server = (await loadHttp()).createServer();
+  const server = loadHttp().createServer();
   await new Promise<void>((resolve, reject) => server.on('error', reject).listen(port, HOST, resolve));
   const url = `http://${HOST}:${(server.address() as AddressInfo).port}`;
   server.on('request', (incoming, outgoing) => {

@@ -20,10 +20,12 @@ export class Sender {
 
   /** @param source - The `Request` that the caller gave. */
   readonly send = (url: string, init: RequestInit, source?: Request): PromiseLike<Response> => {
+    // A browser's `fetch` throws if it is called as a method of anything but the window.
+    const { custom } = this;
     const sending = { url, returns: 0 };
     if (init.signal) this.#sending.set(init.signal, sending);
     return this.#during(sending, () => {
-      if (this.custom) return this.custom(url, init);
+      if (custom) return custom(url, init);
       if (typeof globalThis.fetch !== 'function') return fallback(url, init);
       return globalThis.fetch(source?.url === url ? source : url, init);
     });
