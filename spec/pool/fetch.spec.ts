@@ -94,3 +94,11 @@ test('a streamed body waits in the pool unharmed, and is closed if its call ends
   await clock.run(calls[0]);
   expect([log[0].text, cancel.mock.calls.length]).toEqual(['a', 1]);
 });
+
+test('a PUT that moves to another member is not overtaken by a later one to the same URL', async () => {
+  const { all, settle, log } = regions([({ body }) => (body === 'old' ? refusal() : undefined), undefined]);
+  await settle(['old', 'new'].map((body) => all.fetch('https://r0.test/v1/doc', { method: 'PUT', body })));
+  const written = log.filter(({ status }) => status === 200);
+  expect(written.map(({ body }) => body)).toEqual(['old', 'new']);
+  expect(written[1].at).toBeGreaterThanOrEqual(written[0].at + 50);
+});

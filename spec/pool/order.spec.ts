@@ -177,3 +177,25 @@ describe('bad input', () => {
     expect(await all.submit((own) => own.submit(() => 2))).toBe(2);
   });
 });
+
+describe('sequence', () => {
+  test('calls with one key run one at a time over all members, whatever their priority', async () => {
+    const { submit, sleep, run, all } = throttles([[], []]);
+    const work = () => sleep(100);
+    submit('a', { sequence: 'k' }, work);
+    submit('b', { sequence: 'k' }, work).cancel();
+    submit('c', { sequence: 'k' }, work);
+    submit('d', { sequence: 'k', priority: 1 }, work).setPriority(2);
+    submit('other', { sequence: 'j' }, work);
+    expect(all.stats()).toMatchObject({ queued: 2, running: 2 });
+    expect((await run()).replace(/:\d/g, '')).toBe('a@0 other@0 c@100 d@200');
+  });
+
+  test('closing rejects the calls that wait for their turn', async () => {
+    const { submit, sleep, clock, all } = throttles([[], []]);
+    const calls = [0, 1, 2].map((name) => submit(name, { sequence: 'k' }, () => sleep(100)));
+    all.close();
+    const ends = await clock.run(Promise.allSettled(calls));
+    expect(ends.map((end) => end.reason?.name)).toEqual([undefined, 'ClosedError', 'ClosedError']);
+  });
+});

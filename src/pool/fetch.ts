@@ -7,6 +7,7 @@ import type { RequestPath } from '../http/request-path.js';
 import { isPending } from '../http/request/body.js';
 import { type FetchArguments, type FetchOptions, readFetchArguments } from '../http/request/fetch-arguments.js';
 import { type HeaderRecord, without } from '../http/request/headers.js';
+import { sequenceOf } from '../http/request/sequence.js';
 import { closeUpload } from '../http/request/upload.js';
 import { type Base, toUrl, withParameter } from '../http/request/url.js';
 import type { PoolQueue } from './pool-queue.js';
@@ -66,7 +67,9 @@ export class PoolFetch {
         body: body as RequestInit['body'],
       });
     };
-    const settings = toSettings({ signal, priority, maxWait, failFast, replace });
+    // The members are taken to serve the same resources, so a write's key is its path below their base URLs.
+    const sequence = sequenceOf({ method, url: target, headers, owner: [call.scope].flat()[0] }, call.sequence);
+    const settings = toSettings({ signal, priority, maxWait, failFast, replace, sequence });
     // A member closes the upload of a call that it has had, but this one may end before that.
     return this.queue.submit(make, settings, this.skipped, () => closeUpload(body)) as Future<Response>;
   }

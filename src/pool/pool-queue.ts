@@ -19,6 +19,9 @@ export class PoolQueue implements CallOwner, RouterListener {
   private readonly calls = new Map<PoolCall, (() => void) | undefined>();
   /** The latest call with each `replace` key. */
   private readonly replaceable = new Map<string | undefined, PoolCall>();
+  /** The calls with each `sequence` key, in order. Only the first is given to the router. */
+  private readonly sequences = new Map<string | undefined, Set<PoolCall>>();
+  private readonly blocked = new Set<PoolCall>();
 
   constructor(handlers: readonly QueueControls[], spillAfter: number) {
     this.router = new Router(handlers, spillAfter, this);
@@ -29,6 +32,10 @@ export class PoolQueue implements CallOwner, RouterListener {
 
   get isIdle(): boolean {
     return this.calls.size === 0;
+  }
+
+  get queued(): number {
+    return this.router.lines.size + this.blocked.size;
   }
 
   /**
@@ -55,7 +62,8 @@ export class PoolQueue implements CallOwner, RouterListener {
     this.replaceBy(call);
     if (call.future.isDone()) return call.future;
     this.waits(call, true);
-    router.file(call);
+    this.joinSequence(call);
+    if (!this.blocked.has(call)) router.file(call);
     router.route();
     if (!call.future.isDone()) call.keepContext();
     if (settings.failFast && router.lines.lineOf(call) && this.soonestFor(call) > settings.maxWait)
@@ -77,7 +85,7 @@ export class PoolQueue implements CallOwner, RouterListener {
     if (visit && !visit.future.setPriority(priority)) return false;
     call.settings = { ...call.settings, priority };
     call.seen.length = 0;
-    if (!visit) router.file(call);
+    if (!visit && !this.blocked.has(call)) router.file(call);
     router.route();
     return true;
   }
@@ -97,6 +105,7 @@ export class PoolQueue implements CallOwner, RouterListener {
     this.waits(call, false);
     if (signal) unfollow(signal, call.future);
     if (this.replaceable.get(replace) === call) this.replaceable.delete(replace);
+    this.leaveSequence(call);
     if (this.calls.size > 0) return this.router.stirred();
     // So that no timer remains.
     this.router.route();
@@ -109,8 +118,27 @@ export class PoolQueue implements CallOwner, RouterListener {
     // First, so that no call moves to a member that is about to close.
     for (const { handler } of router.members) handler.close();
     const reason = new ClosedError();
+    for (const call of [...this.blocked]) call.future.abort(reason);
     for (const call of [...this.calls.keys()]) if (router.lines.lineOf(call)) call.future.abort(reason);
     router.route();
+  }
+
+  private joinSequence(call: PoolCall): void {
+    const { sequence } = call.settings;
+    if (sequence === undefined) return;
+    const calls = this.sequences.get(sequence) ?? new Set();
+    if (calls.size > 0) this.blocked.add(call);
+    this.sequences.set(sequence, calls.add(call));
+  }
+
+  private leaveSequence(call: PoolCall): void {
+    const { sequence } = call.settings;
+    const calls = this.sequences.get(sequence);
+    this.blocked.delete(call);
+    if (!calls?.delete(call)) return;
+    const [first] = calls;
+    if (!first) this.sequences.delete(sequence);
+    else if (this.blocked.delete(first)) this.router.file(first);
   }
 
   private replaceBy(call: PoolCall): void {

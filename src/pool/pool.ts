@@ -83,7 +83,7 @@ export function pool<Handler extends QueueControls>(
   checkKeys("the pool's options", options, ['spillAfter']);
   const handlers: readonly Handler[] = [...members];
   const queue = new PoolQueue(handlers, checkDuration('spillAfter', options.spillAfter ?? 0));
-  const { lines, stays } = queue.router;
+  const { stays } = queue.router;
   const fetcher = new PoolFetch(queue);
   const close = (): void => queue.close();
   const statsOf = (member: Member): PoolMemberStats => {
@@ -113,7 +113,7 @@ export function pool<Handler extends QueueControls>(
         () => fetcher.send(input, init),
         () => closeUpload(init?.body),
       ),
-    stats: () => ({ queued: lines.size, running: stays.size, members: queue.router.members.map(statsOf) }),
+    stats: () => ({ queued: queue.queued, running: stays.size, members: queue.router.members.map(statsOf) }),
     drain: () => queue.drains.drain(),
     close,
     unsubscribe: close,
