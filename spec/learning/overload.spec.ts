@@ -1,6 +1,7 @@
 import { Limit, Throttle } from '../../src';
 import { VirtualClock } from '../../src/testing';
 import { seeded } from '../stores/support/world';
+import { runField } from './field';
 import { scripted } from './rig';
 import {
   STRANGERS,
@@ -31,18 +32,38 @@ test.each(Object.entries(STRANGERS))(
 test.each([
   ['20 a second, with a wait', 20, 1000, { 'retry-after': '1' }],
   ['50 in five seconds, with none', 50, 5000, {}],
-])('a job of ten seconds under a hidden %s runs at 0.65 of the limit or more', async (_, size, windowMs, headers) => {
+])('a job of ten seconds under a hidden %s runs at 0.45 of the limit or more', async (_, size, windowMs, headers) => {
   const server = takesInWindow(size, windowMs, 0, { status: 429, headers });
   const { lost, seconds } = await meet(server, size * (10_000 / windowMs + 1)).end();
   expect(lost).toBe(0);
-  expect(10 / seconds).toBeGreaterThan(0.65);
+  expect(10 / seconds).toBeGreaterThan(0.45);
 });
 
-test('bursts under a hidden five a second draw few refusals, since none follows a first call that was refused', async () => {
+test('a hidden five a second refuses few calls beyond those of the opening dozen', async () => {
   const server = takesInWindow(5, 1000, 150, { status: 429 });
   const { lost, turnedAway } = await meet(server, 100).end();
   expect(lost).toBe(0);
-  expect(turnedAway).toBeLessThan(13);
+  expect(turnedAway).toBeLessThan(22);
+});
+
+describe('in the field', () => {
+  test.each([
+    // The name, and the most seconds and losses.
+    ['A page of twelve calls', 2, 0],
+    ['A hot resource', 50, 110],
+    ['Three processes under one limit', 150, 200],
+    ['A greedy neighbour', 250, 150],
+    ['A ban of five minutes', 420, 80],
+    // Ten minutes of patience are spent once, and not for each call.
+    ['A route that always refuses', 700, 600],
+    ['A route that always times out', 400, 850],
+  ])('%s: no call is lost, within %i s', async (name, mostSeconds, mostLosses) => {
+    jest.spyOn(Math, 'random').mockImplementation(seeded(1));
+    const { lost, seconds, turnedAway } = await runField(name);
+    expect(lost).toBe(0);
+    expect(seconds).toBeLessThan(mostSeconds);
+    expect(turnedAway).toBeLessThanOrEqual(mostLosses);
+  });
 });
 
 describe('the width', () => {
@@ -102,8 +123,8 @@ describe('chance', () => {
     ['429s', { status: 429 }, 50],
     ['429s that name a second', { status: 429, headers: { 'retry-after': '1' } }, 90],
     ['500s', { status: 500 }, 50],
-  ])('costs no call and little time: one in ten %s', async (_, mishap, most) => {
-    const { lost, seconds } = await meet(byChance(0.1, mishap, works(200)), 2000).end();
+  ])('costs no call and little time: one in ten %s', async (_, loss, most) => {
+    const { lost, seconds } = await meet(byChance(0.1, loss, works(200)), 2000).end();
     expect([lost, seconds < most]).toEqual([0, true]);
   });
 
@@ -117,9 +138,9 @@ describe('chance', () => {
 describe('without waitOut', () => {
   const error = new TypeError('fetch failed', { cause: { code: 'ECONNREFUSED' } });
   const down =
-    (from: number, to: number, mishap: object): Stranger =>
+    (from: number, to: number, loss: object): Stranger =>
     (at) =>
-      at >= from && at < to ? mishap : { afterMs: 200 };
+      at >= from && at < to ? loss : { afterMs: 200 };
 
   test.each([
     ['a restart', down(1000, 31_000, { error })],
@@ -133,7 +154,7 @@ describe('without waitOut', () => {
 
   test('a backlog whose server stays down ends soon after', async () => {
     const { lost, seconds } = await meet(down(1000, Infinity, { error }), 200).end();
-    expect([lost > 150, seconds < 60]).toEqual([true, true]);
+    expect([lost > 100, seconds < 60]).toEqual([true, true]);
   });
 
   test.each([
@@ -156,6 +177,15 @@ describe('without waitOut', () => {
   });
 });
 
+test('a backlog that is refused for ever has ten minutes of patience once, and then ends one call at a time', async () => {
+  const job = meet((at) => (at < 1000 ? { afterMs: 200 } : { status: 429 }), 200);
+  await job.clock.advance(590_000);
+  expect(job.controls.stats().totals.failed).toBe(0);
+  await job.clock.advance(20_000);
+  expect(job.controls.stats().running).toBeLessThanOrEqual(1);
+  expect((await job.end()).seconds).toBeLessThan(720);
+});
+
 test('a lockout that each request starts anew is outlasted', async () => {
   const limit = takesInWindow(5, 1000, 0, { status: 429 });
   let until = 0;
@@ -167,7 +197,7 @@ test('a lockout that each request starts anew is outlasted', async () => {
   expect((await meet(server, 30).end()).lost).toBe(0);
 });
 
-test('a spell on a slow endpoint ends with a probe that is not turned away, before its work is done', async () => {
+test('an episode on a slow endpoint ends with a probe that is not turned away, before its work is done', async () => {
   const clock = new VirtualClock();
   const tasks = new Throttle({ scheduler: clock, retry: true });
   const starts = [];

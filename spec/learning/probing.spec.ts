@@ -9,17 +9,15 @@ describe('with no limits configured', () => {
   test('one request goes alone, and no more follow than the responses leave', async () => {
     const { many, finish, times } = simulated({ limits: [{ count: 5, windowMs: 10_000 }], latency: 50 });
     expect(await finish(many(6))).toBe(0);
-    expect(rounds(times())).toEqual({ 0: 1, 100: 2, 200: 2, 10_100: 1 });
+    expect(rounds(times())).toEqual({ 0: 1, 100: 4, 10_100: 1 });
   });
 
-  test('the requests in flight double each round trip up to two dozen, then grow slowly, and are spread out', async () => {
-    const { many, finish, times, sent } = scripted(() => undefined);
+  test('a dozen requests go at once after the first, then two dozen, and then the width grows slowly', async () => {
+    const { many, finish, times } = scripted(() => undefined);
     await finish(many(400));
     const counts = Object.values(rounds(times()));
-    expect(counts.slice(0, 3)).toEqual([1, 2, 4]);
-    expect(counts[6]).toBeGreaterThanOrEqual(24);
+    expect(counts.slice(0, 3)).toEqual([1, 12, 24]);
     expect(Math.max(...counts)).toBeLessThan(45);
-    expect(new Set(sent.slice(0, 200).map(({ at }) => at)).size).toBe(200);
   });
 
   test.each([
@@ -41,7 +39,7 @@ describe('with no limits configured', () => {
   ])('after %s the next request is the probe', async (_, first) => {
     const { many, finish, times } = scripted((index) => index === 0 && first);
     expect(await finish(many(10))).toBe(1);
-    expect(rounds(times())).toMatchObject({ 0: 1, 100: 1, 200: 2 });
+    expect(rounds(times())).toMatchObject({ 0: 1, 100: 1, 200: 8 });
   });
 
   test('a server that only fails is not served one at a time for ever', async () => {

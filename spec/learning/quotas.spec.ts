@@ -72,13 +72,13 @@ test('a late response with more left does not overrule a lower one', async () =>
   ];
   const { many, finish, times } = scripted((index) => answers[index]);
   await finish(many(4));
-  expect(times()).toEqual([0, 100, 130, 10_100]);
+  expect(times()).toEqual([0, 100, 100, 10_100]);
 });
 
 test('an error without headers is taken to have been counted', async () => {
   const { many, finish, times } = scripted((index) => (index === 0 ? { headers: quota(4, 3, 10) } : { status: 500 }));
   await finish(many(5));
-  expect(times()).toEqual([0, 100, 130, 200, 10_100]);
+  expect(times()).toEqual([0, 100, 100, 100, 10_100]);
 });
 
 test('a limit that is lowered is followed and announced', async () => {
@@ -190,7 +190,7 @@ describe('custom readers', () => {
       retry: true,
     });
     await finish(many(4));
-    expect(times()).toEqual([0, 800, 830, 900]);
+    expect(times()).toEqual([0, 800, 800, 800]);
   });
 
   test('fail no request when they throw', async () => {

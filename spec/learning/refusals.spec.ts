@@ -169,13 +169,16 @@ describe('adaptive mode', () => {
   const paceOf = (api) => 1000 / api.stats().limits.find(({ name }) => name.startsWith('adaptive')).limit.windowMs;
 
   test('halves the rate on a refusal, and raises it on success', async () => {
-    const { many, finish, api, elapsed } = scripted((index) => (index === 19 || index === 60) && { status: 429 }, {
+    const { many, finish, api, elapsed } = scripted((index) => (index === 19 || index === 61) && { status: 429 }, {
       adaptive: true,
     });
     await finish(many(20));
-    const [before, lowered] = [20_000 / elapsed(), paceOf(api)];
+    const before = 20_000 / elapsed();
+    await finish(many(1));
+    const lowered = paceOf(api);
     await finish(many(40));
     const raised = paceOf(api);
+    await finish(many(1));
     await finish(many(1));
     expect(lowered).toBeLessThanOrEqual(before / 2);
     expect(raised).toBeGreaterThan(lowered + 3);

@@ -12,7 +12,7 @@ interface Answer {
 }
 
 /** Answers a request that arrives at `at`. It has state, so make one for each job. */
-export type Stranger = (at: number, random: () => number) => Answer;
+export type Stranger = (at: number, random: () => number, path: string) => Answer;
 
 export const works =
   (workMs: number | ((random: () => number, at: number) => number)): Stranger =>
@@ -48,9 +48,9 @@ export function takesInWindow(count: number, windowMs: number, workMs: number, r
 }
 
 export const byChance =
-  (share: number, mishap: Answer, server: Stranger): Stranger =>
-  (at, random) =>
-    random() < share ? mishap : server(at, random);
+  (share: number, loss: Answer, server: Stranger): Stranger =>
+  (at, random, path) =>
+    random() < share ? loss : server(at, random, path);
 
 const BASE_URL = 'http://api.test';
 
@@ -81,11 +81,11 @@ export function meet(server: Stranger, calls: number, clientOf: (setup) => { con
   const elapsed = () => clock.now() - START;
   const sleep = (ms: number) => new Promise((resolve) => clock.schedule(resolve, Math.round(ms)));
   const counts = { sent: 0, turnedAway: 0, inFlight: 0, widest: 0 };
-  const fetch = async () => {
+  const fetch = async (url: string) => {
     counts.sent++;
     counts.widest = Math.max(counts.widest, ++counts.inFlight);
     await sleep(10 + 50 * random());
-    const { afterMs = 0, error, ...init } = server(elapsed(), random);
+    const { afterMs = 0, error, ...init } = server(elapsed(), random, new URL(url).pathname);
     await sleep(afterMs + 10 + 50 * random());
     counts.inFlight--;
     if (error || init.status) counts.turnedAway++;

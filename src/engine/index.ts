@@ -12,7 +12,7 @@ export {
 export type { Feature } from './engine.js';
 export { QueueFullError, StoreError } from './errors.js';
 export type { Release, ThrottleEvent } from './events.js';
-export type { BasicEngine, Engine, Job, JobRecord, Placement, Run, Submission } from './interface.js';
+export type { BasicEngine, Engine, Job, JobRecord, Placement, Run, ScopeOptions, Submission } from './interface.js';
 export {
   type OptionsAndLimits,
   THROTTLE_OPTIONS,

@@ -137,8 +137,12 @@ export interface Run extends TaskContext {
   putOff(look: Promise<void>): void;
   /** The attempt no longer counts as in flight in the scopes that `isLeft` picks. */
   leave(isLeft: (scope: Scope) => boolean): void;
-  /** Ends the attempt and queues another in the call's old place. What the task returns is then ignored. */
-  retry(delayMs: number): void;
+  /**
+   * Ends the attempt and queues another in the call's old place. What the task returns is then ignored.
+   *
+   * @param joins - A scope that the call also passes from now on, as its second narrowest.
+   */
+  retry(delayMs: number, joins?: Scope): void;
   /** Takes the call, if it is waiting for its next attempt, out of line until `time`. */
   postpone(time: number): void;
   /** As `retry`, for an attempt that has not failed: the call goes on through other scopes, after `close()` only at once. */

@@ -23,6 +23,7 @@ export interface RunOwner<Call extends Waiter<Call>> {
   readonly lane: Reservation['lane'];
   readonly phase: { readonly name: PhaseName };
   readonly settings: CallSettings;
+  moveToLane(lane: Lane<Call>): void;
   readonly job: Job | undefined;
   /** The attempt under way. */
   readonly run: object | undefined;
@@ -160,11 +161,16 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
     this.#call.core.news.limitsChanged$.next();
   }
 
-  retry(delayMs: number): void {
+  retry(delayMs: number, joins?: Scope): void {
     if (!this.mayGoOn(true)) return;
-    this.#call.core.hooks.retried(this.#call);
-    this.#call.endAttempt();
-    this.#call.requeue(delayMs);
+    const call = this.#call;
+    const gates = this.scopes as Gate[];
+    const isNew = joins && !(joins as Gate).isForgotten && !gates.includes(joins as Gate);
+    const lane = isNew && call.core.registry.lane([gates[0]!, joins as Gate, ...gates.slice(1)]);
+    call.core.hooks.retried(call);
+    call.endAttempt();
+    if (lane) call.moveToLane(lane);
+    call.requeue(delayMs);
   }
 
   postpone(time: number): void {

@@ -47,11 +47,11 @@ export function attemptThrough(clock: Clock, parts: StageParts): (attempt: Attem
 
   return async (attempt) => {
     const tellCache = cache?.watch(attempt);
-    const { result, setback } = await judge(attempt);
+    const { result, diagnosis } = await judge(attempt);
     if (!hasFailed(result)) correctCost(attempt, result.reply);
     breaker?.observe(attempt, result);
     tellCache?.(result.reply);
     const isCircuitOpen = breaker?.rejects(attempt.request) ?? false;
-    return finishOrRetry(attempt, { result, setback, isCircuitOpen }, builder);
+    return finishOrRetry(attempt, { result, diagnosis, isCircuitOpen }, builder);
   };
 }

@@ -2,7 +2,7 @@ import { type Engine, type RetryPolicy, type Run, type Scope, askWhen, backoff }
 import { CALLS } from '../limit/cost.js';
 import { readThrown } from '../signals/thrown.js';
 import { type Verdict, holdOf, waitOf } from '../signals/verdict.js';
-import { RetryState, type Setback, decideRetry } from './retry.js';
+import { RetryState, type Diagnosis, decideRetry } from './retry.js';
 
 /** A key that has been refused this often while others were served is refused for itself, and holds no other. */
 const REFUSALS_BY_CHANCE = 3;
@@ -81,7 +81,7 @@ export class KeyRetrier {
     } as const;
     return keys.map((key, index) => {
       const verdict = verdicts[index]!;
-      const setback: Setback = this.isAtFault(key)
+      const diagnosis: Diagnosis = this.isAtFault(key)
         ? { ...common, fault: 'call', heldMs: 0 }
         : { ...common, fault: 'scope', heldMs };
       const wasRefused = verdict.refused && !verdict.mayHaveActed;
@@ -94,8 +94,8 @@ export class KeyRetrier {
       };
       const state = this.states.get(key.identity) ?? new KeyState();
       this.states.set(key.identity, state);
-      if (verdict.refused && setback.fault === 'call') state.wasAlone(0, 'refused');
-      const retry = decideRetry({ ...miss, setback: verdict.refused ? setback : undefined }, state, policy);
+      if (verdict.refused && diagnosis.fault === 'call') state.wasAlone(0, 'refused');
+      const retry = decideRetry({ ...miss, diagnosis: verdict.refused ? diagnosis : undefined }, state, policy);
       if (retry) state.retried(retry);
       state.missedAt = now;
       return { wasRefused, delayMs: retry?.delayMs };
@@ -111,7 +111,7 @@ export class KeyRetrier {
     return (
       state !== undefined &&
       state.retries >= REFUSALS_BY_CHANCE &&
-      (state.loneSetbacks > 0 || this.servedAt > state.missedAt)
+      (state.loneLosses > 0 || this.servedAt > state.missedAt)
     );
   }
 

@@ -1,17 +1,18 @@
-import type { Engine, RetryPolicy, Run, Scope } from '../engine/index.js';
+import type { Engine, RetryPolicy, Run, Scope, ScopeOptions } from '../engine/index.js';
 import { CALLS } from '../limit/cost.js';
 import type { Findings } from '../signals/read-signals.js';
 import { holdOf } from '../signals/verdict.js';
 import { readWorkingTime } from '../signals/working-time.js';
-import { FlowControl } from './flow-control.js';
+import { FlowControl } from './control/flow-control.js';
+import { HotUrls } from './control/hot-urls.js';
 import { type Owners, namedAmong, ownersOf, suspectsOf } from './ownership/owners.js';
 import { PathShapes } from './ownership/paths.js';
 import { QuotaLearner } from './ownership/quota-learner.js';
 import type { RouteAnswer } from './ownership/route-quotas.js';
-import { requestPrior } from './pace/priors.js';
+import { requestPrior } from './control/priors.js';
 import type { QuotaGuard } from './quota/guard.js';
-import type { RetryState, Setback } from './retry.js';
-import type { Outcome, Sample } from './sample.js';
+import type { RetryState, Diagnosis } from './retry.js';
+import { type Outcome, type Sample, isTurnedAway } from './sample.js';
 import { Leeway } from './stamp/leeway.js';
 
 /** What was learned is dropped after this long without a request, and learned again. */
@@ -28,6 +29,16 @@ export interface LearnerOptions {
   readonly hasLeeway: boolean;
 }
 
+/** What a request asks for. */
+export interface Target {
+  readonly server: string;
+  readonly method: string;
+  /** Without secrets, since users see it. */
+  readonly path: string;
+  /** With its query. */
+  readonly url: string;
+}
+
 /** What the learner is told of one attempt. */
 export interface Watch {
   /** The headers of a success have come. Gives how much earlier its slot may be stamped. */
@@ -35,7 +46,7 @@ export interface Watch {
   /** The headers of a refusal have come. Its scope is held until `ended`, since the body may name the wait. */
   refusing(findings: Findings): void;
   /** Only the first call counts. */
-  ended(outcome: Outcome, findings?: Findings): Setback | undefined;
+  ended(outcome: Outcome, findings?: Findings): Diagnosis | undefined;
 }
 
 /** Learns from each response what it says of its route, its quotas and its origin, and holds requests to that. */
@@ -43,6 +54,8 @@ export class Learner {
   private readonly flow: FlowControl;
   private readonly quotas: QuotaLearner | undefined;
   private readonly shapes = new WeakMap<Scope, PathShapes>();
+  /** Of the routes that have had a refusal. */
+  private hotUrls = new WeakMap<Scope, HotUrls>();
   private leeways = new WeakMap<Scope, Leeway>();
   private remembered = { count: 0, until: -Infinity };
 
@@ -59,7 +72,7 @@ export class Learner {
   }
 
   /** Adds a request's path, and the quotas that it spends, to the scopes that the user's options give it. */
-  scopesOf(request: Readonly<Record<'server' | 'method' | 'path', string>>, given: readonly Scope[]): Scope[] {
+  scopesOf(request: Target, given: readonly Scope[]): Scope[] {
     const origin = given.find(({ role }) => role === 'server');
     const named = namedAmong(given);
     const scopes = [...given];
@@ -68,7 +81,9 @@ export class Learner {
       if (!this.shapes.has(origin)) this.shapes.set(origin, new PathShapes());
       const within = JSON.stringify([request.server, ...named.map(({ key }) => key)]);
       const name = `${request.method} ${this.shapes.get(origin)!.of(request.path)}`;
-      scopes.unshift(this.engine.scope('path', name, { within }));
+      const route = this.engine.scope('path', name, { within });
+      const url = this.hotUrls.has(route) && this.engine.findScope(...urlScope(request, route));
+      scopes.unshift(...(url ? [route, url] : [route]));
     }
     for (const scope of scopes) {
       if (this.flow.has(scope) || !(scope.role === 'path' || scope === origin || named.includes(scope))) continue;
@@ -83,7 +98,7 @@ export class Learner {
     return this.quotas?.withQuotas(scopes) ?? [...scopes];
   }
 
-  watch(run: Run, call: RetryState, policy: RetryPolicy, isEstimate: boolean): Watch {
+  watch(run: Run, target: Target, call: RetryState, policy: RetryPolicy, isEstimate: boolean): Watch {
     const { engine, flow } = this;
     const owners = ownersOf(run.scopes);
     const guards = this.quotas?.guardsOf(owners) ?? [];
@@ -98,7 +113,8 @@ export class Learner {
       ended: (outcome, findings) => {
         if (isOver) return undefined;
         isOver = true;
-        let setback: Setback | undefined;
+        let diagnosis: Diagnosis | undefined;
+        let url: Scope | undefined;
         engine.update(run.scopes, () => {
           resume?.();
           const hasReadings = this.quotas !== undefined && Boolean(findings?.quotas.length);
@@ -116,9 +132,11 @@ export class Learner {
           if (outcome === 'served' && sample.waitMs)
             engine.hold(owners.named[0] ?? owners.widest, sample.waitMs, 'refusal');
           if (outcome === 'refused') this.leewayOf(owners).refused(sample.answeredAt);
-          setback = flow.blame(run, sample, this.suspectsFor(owners, findings, spent), call, policy);
+          if (spent.length === 0 && !findings?.scope) url = this.noteUrl(run, target, owners.route, outcome);
+          const suspects = this.suspectsFor(owners, findings, spent);
+          diagnosis = flow.blame(run, sample, url ? [url, ...suspects] : suspects, call, policy);
         });
-        return setback && isTest ? { ...setback, wasTest: true } : setback;
+        return diagnosis && { ...diagnosis, wasTest: isTest, joins: url };
       },
     };
   }
@@ -128,9 +146,25 @@ export class Learner {
     engine.update(engine.scopes(), () => {
       this.flow.forget();
       this.leeways = new WeakMap();
+      this.hotUrls = new WeakMap();
       this.quotas?.forget();
       for (const scope of engine.scopes()) engine.lift(scope);
     });
+  }
+
+  /** Gives the URL's own scope if the attempt was refused and the URL has one, or has now earned one. */
+  private noteUrl(run: Run, target: Target, route: Scope, outcome: Outcome): Scope | undefined {
+    if (outcome === 'served') this.hotUrls.get(route)?.served(target.url);
+    if (!isTurnedAway(outcome) || route.role !== 'path') return undefined;
+    const hotUrls = this.hotUrls.get(route) ?? new HotUrls();
+    this.hotUrls.set(route, hotUrls);
+    const known = this.engine.findScope(...urlScope(target, route));
+    if (known) return known;
+    hotUrls.refused(target.url, run.id);
+    if (!hotUrls.isHot(target.url)) return undefined;
+    const scope = this.engine.scope(...urlScope(target, route));
+    this.remember(scope);
+    return scope;
   }
 
   private leewayFor(owners: Owners, guards: readonly QuotaGuard[], sentAt: number, headers: Headers): number {
@@ -182,7 +216,12 @@ export class Learner {
     const now = this.engine.clock.now();
     if (now >= this.remembered.until) this.remembered = { count: 0, until: now + MEMORY_MS };
     if (this.remembered.count++ >= MOST_REMEMBERED) return;
-    const idleAt = (): number => scope.usage(CALLS).lastStartAt + MEMORY_MS;
+    const idleAt = (): number => Math.max(now, scope.usage(CALLS).lastStartAt) + MEMORY_MS;
     this.engine.addGuard(scope, { reason: 'quota', readyAt: () => -Infinity, idleAt });
   }
+}
+
+/** Names the scope of one URL. It stays out of stores, since a query may hold a secret. */
+function urlScope({ method, path, url }: Target, route: Scope): ['path', string, ScopeOptions] {
+  return ['path', `${method} ${path}`, { within: JSON.stringify([route.key, url]), isLocal: true }];
 }

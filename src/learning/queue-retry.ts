@@ -11,12 +11,12 @@ export function queueRetry(
 ): boolean {
   const retry = decideRetry(miss, call, policy);
   if (!retry) return false;
-  const { setback } = miss;
+  const { diagnosis } = miss;
   call.retried(retry);
-  const delayMs = Math.max(retry.delayMs, setback?.heldMs ?? 0);
+  const delayMs = Math.max(retry.delayMs, diagnosis?.heldMs ?? 0);
   run.report('retry', { attempt: call.retries, delayMs, error: errorOf() });
   // A call that pays for its attempts keeps its turn.
-  const asideMs = retry.usesAttempt ? 0 : (setback?.standAside?.() ?? 0);
-  run.retry(Math.max(retry.delayMs, asideMs));
+  const asideMs = retry.usesAttempt ? 0 : (diagnosis?.standAside?.() ?? 0);
+  run.retry(Math.max(retry.delayMs, asideMs), diagnosis?.joins);
   return true;
 }

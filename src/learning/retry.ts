@@ -1,9 +1,9 @@
-import { type RetryPolicy, backoff } from '../engine/index.js';
-import type { Member } from './ownership/evidence.js';
+import { type RetryPolicy, type Scope, backoff } from '../engine/index.js';
+import type { Member } from './control/blame.js';
 import { type Outcome, clamp } from './sample.js';
 
 /** A call that is refused while others are served is not retried without end, nor long after the last of those. */
-const MOST_LONE_SETBACKS = 25;
+const MOST_LONE_LOSSES = 25;
 const LONE_PATIENCE_MS = 120_000;
 /** So that a lone call which only a code or prose refuses has failed within two minutes. */
 const DOUBTFUL_PATIENCE_MS = 115_000;
@@ -11,7 +11,7 @@ const DOUBTFUL_PATIENCE_MS = 115_000;
 const MOST_SENDS = 50;
 /** Lone failures are bad luck for as long as chance would give that many in a row to this share of calls. */
 const BAD_LUCK = 5e-4;
-const MISHAP_SHARE = [0.01, 1] as const;
+const LOSS_SHARE = [0.01, 1] as const;
 /** A limiter sheds calls in streaks, in which their share is this many times the mean. */
 const SHEDDING_STREAK = 2;
 /** A scope had been serving if it served a call this long before its trouble. */
@@ -25,10 +25,10 @@ export class RetryState implements Member {
   attemptsUsed = 0;
   retries = 0;
   /** How often it was turned away with no scope to blame. */
-  loneSetbacks = 0;
+  loneLosses = 0;
   /** What it has spent on doubtful refusals that no other call met. */
   doubtedMs = 0;
-  /** How likely a call is to have met as many lone setbacks, going by how others were faring each time. */
+  /** How likely a call is to have met as many lone losses, going by how others were faring each time. */
   likelihood = 1;
 
   retried({ usesAttempt, doubtedMs = 0 }: Retry): void {
@@ -37,15 +37,15 @@ export class RetryState implements Member {
     this.retries++;
   }
 
-  wasAlone(mishapShare: number, outcome: Outcome): void {
-    this.loneSetbacks++;
-    const share = outcome === 'shed' ? SHEDDING_STREAK * mishapShare : mishapShare;
-    this.likelihood *= clamp(share, ...MISHAP_SHARE);
+  wasAlone(lossShare: number, outcome: Outcome): void {
+    this.loneLosses++;
+    const share = outcome === 'shed' ? SHEDDING_STREAK * lossShare : lossShare;
+    this.likelihood *= clamp(share, ...LOSS_SHARE);
   }
 }
 
 /** What followed from an attempt that was turned away. */
-export interface Setback {
+export interface Diagnosis {
   readonly outcome: Outcome;
   /** Whose fault it was: a scope's, which is then held; that of our own width; the call's; or nobody's as far as is known. */
   readonly fault: 'scope' | 'width' | 'call' | 'chance';
@@ -63,6 +63,8 @@ export interface Setback {
   readonly hasCompany: boolean;
   /** Whether the handler sent it only to test its guess at when a quota resets. */
   readonly wasTest?: boolean;
+  /** A scope that the call has to pass from now on. */
+  readonly joins?: Scope | undefined;
   /** Set if the call, once it is queued again, should let others try first. Gives for how long. */
   readonly standAside?: (() => number) | undefined;
 }
@@ -78,7 +80,7 @@ export interface Miss {
   readonly isDoubtful?: boolean;
   /** The wait that the server named. */
   readonly waitMs: number | undefined;
-  readonly setback: Setback | undefined;
+  readonly diagnosis: Diagnosis | undefined;
 }
 
 export interface Retry {
@@ -91,47 +93,47 @@ export interface Retry {
 
 /** The one decision whether a call is made again, for requests and tasks alike. */
 export function decideRetry(miss: Miss, state: Readonly<RetryState>, policy: RetryPolicy): Retry | undefined {
-  const { setback, waitMs = 0 } = miss;
+  const { diagnosis, waitMs = 0 } = miss;
   if (!(miss.overruled ?? (miss.isRetryable && waitMs <= policy.maxRetryAfter))) return undefined;
-  const usesAttempt = !miss.isOwed && !(setback && isBlameless(setback, state, policy));
+  const usesAttempt = !miss.isOwed && !(diagnosis && isBlameless(diagnosis, state, policy));
   if (usesAttempt && state.attemptsUsed + 1 >= policy.attempts) return undefined;
   const delayMs = ownDelayOf(miss, state, policy);
   if (policy.countsRefusals || policy.waitOut > 0) return { delayMs, usesAttempt };
   if (state.retries + 1 >= MOST_SENDS) return undefined;
-  if (!miss.isDoubtful || !setback || setback.isShared) return { delayMs, usesAttempt };
-  const doubtedMs = setback.tripMs + Math.max(delayMs, setback.heldMs);
-  const endsAfterMs = state.doubtedMs + doubtedMs + setback.tripMs;
+  if (!miss.isDoubtful || !diagnosis || diagnosis.isShared) return { delayMs, usesAttempt };
+  const doubtedMs = diagnosis.tripMs + Math.max(delayMs, diagnosis.heldMs);
+  const endsAfterMs = state.doubtedMs + doubtedMs + diagnosis.tripMs;
   return endsAfterMs <= DOUBTFUL_PATIENCE_MS ? { delayMs, usesAttempt, doubtedMs } : undefined;
 }
 
 /** Whether the attempt was lost to the server's trouble, and so is not counted against the call. */
 function isBlameless(
-  setback: Setback,
-  { loneSetbacks, likelihood }: Readonly<RetryState>,
+  diagnosis: Diagnosis,
+  { loneLosses, likelihood }: Readonly<RetryState>,
   policy: RetryPolicy,
 ): boolean {
-  const { outcome, fault, troubledMs, unservedMs, hasCompany } = setback;
+  const { outcome, fault, troubledMs, unservedMs, hasCompany } = diagnosis;
   const isWaitedOut = troubledMs < policy.waitOut;
   if (outcome !== 'refused') {
     // A 500 that repeats before any other call has been served may yet turn out to be everyone's.
-    const isUntested = hasCompany && loneSetbacks > 1 && loneSetbacks < MOST_LONE_SETBACKS;
+    const isUntested = hasCompany && loneLosses > 1 && loneLosses < MOST_LONE_LOSSES;
     if (isWaitedOut && fault === 'chance' && (outcome !== 'broken' || isUntested)) return true;
     if (policy.countsRefusals && !isWaitedOut) return false;
-    if (fault === 'scope') return isWaitedOut || troubledMs < setback.patienceMs;
-    if (fault === 'chance') return outcome !== 'broken' && setback.patienceMs > 0;
+    if (fault === 'scope') return isWaitedOut || troubledMs < diagnosis.patienceMs;
+    if (fault === 'chance') return outcome !== 'broken' && diagnosis.patienceMs > 0;
     return fault === 'width' || likelihood >= BAD_LUCK;
   }
-  if (setback.wasTest && policy.attempts > 1) return true;
+  if (diagnosis.wasTest && policy.attempts > 1) return true;
   if (policy.countsRefusals && !isWaitedOut) return false;
-  if (fault === 'call') return loneSetbacks < MOST_LONE_SETBACKS && (isWaitedOut || unservedMs <= LONE_PATIENCE_MS);
+  if (fault === 'call') return loneLosses < MOST_LONE_LOSSES && (isWaitedOut || unservedMs <= LONE_PATIENCE_MS);
   const isExpected = hasCompany || unservedMs - troubledMs <= SERVING_MS;
   return isWaitedOut || (isExpected && troubledMs <= policy.maxRetryAfter);
 }
 
-function ownDelayOf({ setback, waitMs, isOwed }: Miss, state: Readonly<RetryState>, policy: RetryPolicy): number {
+function ownDelayOf({ diagnosis, waitMs, isOwed }: Miss, state: Readonly<RetryState>, policy: RetryPolicy): number {
   if (isOwed) return 0;
-  if (setback && setback.heldMs > 0) return waitMs !== undefined && waitMs > setback.heldMs ? waitMs : 0;
-  if (setback?.fault === 'width') return waitMs ?? (state.retries > 0 ? backoff(policy, state.retries) : 0);
-  if (setback?.outcome === 'refused') return Math.max(waitMs ?? 0, backoff(policy, state.retries + 2));
-  return waitMs ?? backoff(policy, Math.max(state.attemptsUsed + 1, state.loneSetbacks));
+  if (diagnosis && diagnosis.heldMs > 0) return waitMs !== undefined && waitMs > diagnosis.heldMs ? waitMs : 0;
+  if (diagnosis?.fault === 'width') return waitMs ?? (state.retries > 0 ? backoff(policy, state.retries) : 0);
+  if (diagnosis?.outcome === 'refused') return Math.max(waitMs ?? 0, backoff(policy, state.retries + 2));
+  return waitMs ?? backoff(policy, Math.max(state.attemptsUsed + 1, state.loneLosses));
 }

@@ -2,6 +2,8 @@ import type { Amounts } from '../limit/cost.js';
 
 /** Most servers give times in whole seconds. */
 export const ROUNDING_MS = 1000;
+/** A refusal comes quickly, so a call that is still unanswered after this long is likely being served. */
+export const SILENCE_MS = 1000;
 
 /**
  * How an attempt ended.
@@ -50,20 +52,21 @@ export interface Sample extends Departure {
 }
 
 /** Where an attempt stood in one of its scopes when it started. */
-export interface Seat {
+export interface SendRecord {
   /** Its number among the scope's attempts. */
   readonly position: number;
   /** How many others were in flight, and how many had been served. */
   readonly inFlight: number;
   readonly servedBefore: number;
-  /**
-   * How it stood to the guessed pace, if there was one.
-   *
-   * - `slack`: it was made later than the pace allowed.
-   * - `safe`, `pushing`: it went at the pace, which was below or above what the server had lately accepted.
-   */
-  readonly pace: 'slack' | 'safe' | 'pushing' | undefined;
-  /** Whether the scope was in a spell. */
+  /** Whether it went faster than the server had been seen to accept, to test the guessed rate. */
+  readonly isAboveRate: boolean;
+  /** The same for the guessed width. */
+  readonly isAboveWidth: boolean;
+  /** Whether it went no faster and no wider than has lately been accepted, so that a limit would have let it pass. */
+  readonly isCautious: boolean;
+  /** Whether a rate had been guessed. */
+  readonly isPaced: boolean;
+  /** Whether it was sent to find out if an episode is over. */
   readonly isProbe: boolean;
 }
 
@@ -76,8 +79,8 @@ export interface Load {
   readonly waitingCalls: number;
 }
 
-/** Whether the server did not get to the request, or failed at it. */
-export function isMishap(outcome: Outcome): boolean {
+/** A loss, as in congestion control, is an attempt that the server did not get to, or failed at. */
+export function isLoss(outcome: Outcome): boolean {
   return outcome !== 'served' && outcome !== 'declined' && outcome !== 'unknown';
 }
 
@@ -86,7 +89,7 @@ export function isTurnedAway(outcome: Outcome): boolean {
   return outcome === 'refused' || outcome === 'shed';
 }
 
-/** A limiter gives all its refusals one form, so mishaps of different forms have different causes. */
+/** A limiter gives all its refusals one form, so losses of different forms have different causes. */
 export type Form = Outcome | 'toldToWait';
 
 export function formOf({ outcome, waitMs }: Sample): Form {

@@ -1,6 +1,6 @@
 import { type Engine, type Feature, type RetryPolicy, type Run, type Scope, askWhen } from '../engine/index.js';
-import { type Flight, FlowControl } from '../learning/flow-control.js';
-import { OPEN } from '../learning/pace/width.js';
+import { type Flight, FlowControl } from '../learning/control/flow-control.js';
+import { OPEN } from '../learning/control/slow-start.js';
 import { queueRetry } from '../learning/queue-retry.js';
 import { RetryState } from '../learning/retry.js';
 import { type Outcome, outcomeOfFailure } from '../learning/sample.js';
@@ -72,14 +72,14 @@ export class Retrier implements Feature {
       const sample = flow.land(run, this.departures.get(run)!, answer);
       const waitMs = waitOf(verdict);
       if (verdict.refused || verdict.isExhausted) run.report('refused', { status, retryAfterMs: waitMs });
-      const setback = flow.blame(run, sample, suspectsOf(run), state, policy);
+      const diagnosis = flow.blame(run, sample, suspectsOf(run), state, policy);
       const didNothing = (verdict.refused || verdict.isExhausted) && !verdict.mayHaveActed;
       // A task that has set its cost knows better.
       if (didNothing && run.amounts === sample.amounts && run.amounts.size > 1) run.setCost(withoutParts(run.amounts));
       const isRetryable = isDown || (verdict.refused && !verdict.mayHaveActed);
       queueRetry(
         run,
-        { isRetryable, overruled, waitMs, setback, isDoubtful: verdict.isDoubtful },
+        { isRetryable, overruled, waitMs, diagnosis, isDoubtful: verdict.isDoubtful },
         state,
         policy,
         () => error,

@@ -1,10 +1,9 @@
-import { type Suspect, blameNarrowest, blameWider } from '../../../src/learning/ownership/blame';
-import { Evidence } from '../../../src/learning/ownership/evidence';
+import { Evidence, type Suspect, blameNarrowest, blameWider } from '../../../src/learning/control/blame';
 import { refusedAt, sampleAt } from './samples';
 
-/** A scope that has been serving, and has now met one mishap. */
+/** A scope that has been serving, and has now met one loss. */
 const CALM: Suspect = {
-  isInSpell: false,
+  isInEpisode: false,
   hasServed: true,
   isRun: false,
   isCommon: false,
@@ -15,12 +14,12 @@ const CALM: Suspect = {
   isMemberSuspect: false,
   isMemberLastAccuser: false,
 };
-const mishapOf = (more) => ({ outcome: 'refused' as const, waitMs: undefined, ...more });
+const lossOf = (more) => ({ outcome: 'refused' as const, waitMs: undefined, ...more });
 
 test.each([
   ['one bare refusal', {}, {}, undefined],
   ['a run', {}, { isRun: true }, 'own'],
-  ['any mishap in a spell', { outcome: 'broken' }, { isInSpell: true, isCommon: true }, 'own'],
+  ['any loss in an episode', { outcome: 'broken' }, { isInEpisode: true, isCommon: true }, 'own'],
   ['a wait', { waitMs: 1000 }, {}, 'own'],
   ['a wait that comes by chance', { waitMs: 1000 }, { isCommon: true }, undefined],
   ['a refusal before any success', {}, { hasServed: false }, 'own'],
@@ -29,13 +28,13 @@ test.each([
   ['two calls that are shed', { outcome: 'shed' }, { inARow: 2 }, undefined],
   ['the 500s of two calls', { outcome: 'broken' }, { inARow: 2, isMemberSuspect: true }, undefined],
   ['the 500s of three calls', { outcome: 'broken' }, { inARow: 3 }, 'own'],
-])("the blame on a call's narrowest scope for %s", (_, mishap, scope, blame) => {
-  expect(blameNarrowest(mishapOf(mishap), { ...CALM, ...scope })).toBe(blame);
+])("the blame on a call's narrowest scope for %s", (_, loss, scope, blame) => {
+  expect(blameNarrowest(lossOf(loss), { ...CALM, ...scope })).toBe(blame);
 });
 
 test.each([
   ['one member', {}, { isRun: true }, undefined],
-  ['one member in a spell', {}, { isInSpell: true }, 'inferred'],
+  ['one member in an episode', {}, { isInEpisode: true }, 'inferred'],
   ['two members in a row', {}, { inARow: 2 }, 'inferred'],
   ['two in a row where that is common', {}, { inARow: 2, isCommon: true }, undefined],
   ['a run of two where that is common', {}, { inARow: 2, isCommon: true, isRun: true }, 'inferred'],
@@ -47,8 +46,8 @@ test.each([
   ['the member that accused it last', {}, { isLimited: true, isMemberLastAccuser: true }, undefined],
   ['a long wait under a limit that probes have shown', { waitMs: 20_000 }, { isConfirmed: true }, 'likely'],
   ['an outage under such a limit', { outcome: 'down' }, { isConfirmed: true }, undefined],
-])('the blame on a wider scope for %s', (_, mishap, scope, blame) => {
-  expect(blameWider(mishapOf(mishap), { ...CALM, ...scope })).toBe(blame);
+])('the blame on a wider scope for %s', (_, loss, scope, blame) => {
+  expect(blameWider(lossOf(loss), { ...CALM, ...scope })).toBe(blame);
 });
 
 describe('the evidence', () => {
@@ -85,12 +84,12 @@ describe('the evidence', () => {
     expect(evidence.isConfirmed(ageMs)).toBe(isConfirmed);
   });
 
-  test('the share of mishaps follows the recent attempts', () => {
+  test('the share of losses follows the recent attempts', () => {
     const evidence = new Evidence();
     for (let at = 0; at < 1000; at++) {
       if (at % 5 === 0) evidence.turnedAway(member(), refusedAt(at));
       else evidence.served(sampleAt(at));
     }
-    expect(evidence.mishapShare).toBeCloseTo(0.2, 1);
+    expect(evidence.lossShare).toBeCloseTo(0.2, 1);
   });
 });

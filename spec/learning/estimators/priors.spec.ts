@@ -1,5 +1,5 @@
 import { Limit } from '../../../src';
-import { requestPrior } from '../../../src/learning/pace/priors';
+import { requestPrior } from '../../../src/learning/control/priors';
 import { costing, loadOf } from './samples';
 
 const scopeOf = (role: string, ...given: Limit[]) => ({ role, given, usage: () => loadOf(0) });
@@ -19,4 +19,17 @@ test.each([
 ])('the first width of %s', (_, scope, wider, known, width) => {
   const { hasServed = false, isTold = false, tellsAll = false } = known;
   expect(requestPrior(scope, { hasServed, isTold }, costing(), [scope, ...wider], tellsAll).width).toBe(width);
+});
+
+test.each([
+  ['a rate of seconds', new Limit(500, 10_000), 'open'],
+  ['a small count', new Limit(20, 3_600_000), 'open'],
+  ["a minute's rate", new Limit(600, 60_000), 'wide'],
+  ['an hourly cap', new Limit(5000, 3_600_000), 'slow'],
+  ['a monthly cap', Limit.calendar(1e6, 'month'), 'slow'],
+  ['a rate of something that the call does not cost', new Limit(500, 1000).of('tokens'), 'slow'],
+])('the start of a path under %s', (_, limit, start) => {
+  const scopes = [scopeOf('path'), scopeOf('all', limit)];
+  const { width } = requestPrior(scopes[0], { hasServed: false, isTold: false }, costing(), scopes, false);
+  expect(width === Infinity ? 'open' : width > 12 ? 'wide' : 'slow').toBe(start);
 });

@@ -5,7 +5,7 @@ import { withoutJitter } from './samples';
 withoutJitter();
 
 const HOUR = 3_600_000;
-const SETBACK = {
+const DIAGNOSIS = {
   outcome: 'refused',
   fault: 'scope',
   troubledMs: 0,
@@ -15,10 +15,14 @@ const SETBACK = {
   hasCompany: false,
 };
 
-function decide({ setback = undefined, state = {}, retry = {}, ...miss }) {
+function decide({ diagnosis = undefined, state = {}, retry = {}, ...miss }) {
   const whole = { isRetryable: true, overruled: undefined, waitMs: undefined, ...miss };
   const history = Object.assign(new RetryState(), state);
-  return decideRetry({ ...whole, setback: setback && { ...SETBACK, ...setback } }, history, toRetryPolicy(retry));
+  return decideRetry(
+    { ...whole, diagnosis: diagnosis && { ...DIAGNOSIS, ...diagnosis } },
+    history,
+    toRetryPolicy(retry),
+  );
 }
 
 test('a failure uses an attempt and backs off, until none is left', () => {
@@ -40,41 +44,41 @@ test.each([
 });
 
 test.each([
-  ['a scope that had been serving', { setback: {} }, false],
-  ['one that never has', { setback: { unservedMs: Infinity } }, true],
-  ['one that never has, while others wait', { setback: { unservedMs: Infinity, hasCompany: true } }, false],
-  ['a spell beyond maxRetryAfter', { setback: { troubledMs: 600_001 } }, true],
-  ['given attempts', { setback: {}, retry: { attempts: 3 } }, true],
-  ['given attempts and waitOut', { setback: {}, retry: { attempts: 3, waitOut: HOUR } }, false],
-  ["given attempts and the handler's own test", { setback: { wasTest: true }, retry: { attempts: 3 } }, false],
-  ['a call at fault', { setback: { fault: 'call' } }, false],
-  ['a call at fault 25 times', { setback: { fault: 'call' }, state: { loneSetbacks: 25 } }, true],
-  ['a call at fault long after the others', { setback: { fault: 'call', unservedMs: 120_001 } }, true],
-  ['an outage', { setback: { outcome: 'down' } }, true],
-  ['an outage under waitOut', { setback: { outcome: 'down' }, retry: { waitOut: HOUR } }, false],
-  ['an outage beyond waitOut', { setback: { outcome: 'down', troubledMs: HOUR }, retry: { waitOut: HOUR } }, true],
-  ['one reset under waitOut', { setback: { outcome: 'down', fault: 'chance' }, retry: { waitOut: HOUR } }, false],
-  ['one 500 under waitOut', { setback: { outcome: 'broken', fault: 'chance' }, retry: { waitOut: HOUR } }, true],
+  ['a scope that had been serving', { diagnosis: {} }, false],
+  ['one that never has', { diagnosis: { unservedMs: Infinity } }, true],
+  ['one that never has, while others wait', { diagnosis: { unservedMs: Infinity, hasCompany: true } }, false],
+  ['an episode beyond maxRetryAfter', { diagnosis: { troubledMs: 600_001 } }, true],
+  ['given attempts', { diagnosis: {}, retry: { attempts: 3 } }, true],
+  ['given attempts and waitOut', { diagnosis: {}, retry: { attempts: 3, waitOut: HOUR } }, false],
+  ["given attempts and the handler's own test", { diagnosis: { wasTest: true }, retry: { attempts: 3 } }, false],
+  ['a call at fault', { diagnosis: { fault: 'call' } }, false],
+  ['a call at fault 25 times', { diagnosis: { fault: 'call' }, state: { loneLosses: 25 } }, true],
+  ['a call at fault long after the others', { diagnosis: { fault: 'call', unservedMs: 120_001 } }, true],
+  ['an outage', { diagnosis: { outcome: 'down' } }, true],
+  ['an outage under waitOut', { diagnosis: { outcome: 'down' }, retry: { waitOut: HOUR } }, false],
+  ['an outage beyond waitOut', { diagnosis: { outcome: 'down', troubledMs: HOUR }, retry: { waitOut: HOUR } }, true],
+  ['one reset under waitOut', { diagnosis: { outcome: 'down', fault: 'chance' }, retry: { waitOut: HOUR } }, false],
+  ['one 500 under waitOut', { diagnosis: { outcome: 'broken', fault: 'chance' }, retry: { waitOut: HOUR } }, true],
   [
     'a call that alone times out',
-    { setback: { outcome: 'down', fault: 'call' }, state: { likelihood: 1e-4 }, retry: { waitOut: HOUR } },
+    { diagnosis: { outcome: 'down', fault: 'call' }, state: { likelihood: 1e-4 }, retry: { waitOut: HOUR } },
     true,
   ],
   [
     'a call that fails as often as others do',
-    { setback: { outcome: 'broken', fault: 'call' }, state: { likelihood: 0.01 } },
+    { diagnosis: { outcome: 'broken', fault: 'call' }, state: { likelihood: 0.01 } },
     false,
   ],
-  ['an outage with a backlog', { setback: { outcome: 'down', patienceMs: 35_000, troubledMs: 30_000 } }, false],
-  ['a longer one', { setback: { outcome: 'down', patienceMs: 35_000, troubledMs: 35_000 } }, true],
-  ['one 503 with a backlog', { setback: { outcome: 'shed', fault: 'chance', patienceMs: 65_000 } }, false],
-  ['a timeout that our width caused', { setback: { outcome: 'late', fault: 'width' } }, false],
-  ['the same under given attempts', { setback: { outcome: 'late', fault: 'width' }, retry: { attempts: 3 } }, true],
+  ['an outage with a backlog', { diagnosis: { outcome: 'down', patienceMs: 35_000, troubledMs: 30_000 } }, false],
+  ['a longer one', { diagnosis: { outcome: 'down', patienceMs: 35_000, troubledMs: 35_000 } }, true],
+  ['one 503 with a backlog', { diagnosis: { outcome: 'shed', fault: 'chance', patienceMs: 65_000 } }, false],
+  ['a timeout that our width caused', { diagnosis: { outcome: 'late', fault: 'width' } }, false],
+  ['the same under given attempts', { diagnosis: { outcome: 'late', fault: 'width' }, retry: { attempts: 3 } }, true],
   [
     'a second 500 with no other call tried',
     {
-      setback: { outcome: 'broken', fault: 'chance', hasCompany: true },
-      state: { loneSetbacks: 2 },
+      diagnosis: { outcome: 'broken', fault: 'chance', hasCompany: true },
+      state: { loneLosses: 2 },
       retry: { waitOut: HOUR },
     },
     false,
@@ -85,11 +89,11 @@ test.each([
 });
 
 test.each([
-  ['with its scope', { setback: {}, waitMs: 1000 }, 0],
-  ['for longer than its scope is held', { setback: {}, waitMs: 9000 }, 9000],
-  ['alone, longer with each retry', { setback: { heldMs: 0 }, waitMs: 1000, state: { retries: 3 } }, 8000],
-  ['not for a width that has been cut', { setback: { fault: 'width', heldMs: 0 } }, 0],
-  ['if that happens again', { setback: { fault: 'width', heldMs: 0 }, state: { retries: 1 } }, 500],
+  ['with its scope', { diagnosis: {}, waitMs: 1000 }, 0],
+  ['for longer than its scope is held', { diagnosis: {}, waitMs: 9000 }, 9000],
+  ['alone, longer with each retry', { diagnosis: { heldMs: 0 }, waitMs: 1000, state: { retries: 3 } }, 8000],
+  ['not for a width that has been cut', { diagnosis: { fault: 'width', heldMs: 0 } }, 0],
+  ['if that happens again', { diagnosis: { fault: 'width', heldMs: 0 }, state: { retries: 1 } }, 500],
   ['not for a renewed token', { isOwed: true }, 0],
 ])('a call waits %s', (_, miss, delayMs) => {
   expect(decide(miss).delayMs).toBe(delayMs);
@@ -99,8 +103,8 @@ test('where three calls in ten fail, a 503 is bad luck for twice as long as a 50
   const freeRetries = (outcome) => {
     const state = new RetryState();
     do state.wasAlone(0.3, outcome);
-    while (!decide({ setback: { outcome, fault: 'call' }, state }).usesAttempt);
-    return state.loneSetbacks - 1;
+    while (!decide({ diagnosis: { outcome, fault: 'call' }, state }).usesAttempt);
+    return state.loneLosses - 1;
   };
   expect([freeRetries('broken'), freeRetries('shed')]).toEqual([6, 14]);
 });

@@ -1,7 +1,6 @@
 import { toRetryPolicy } from '../../../src/engine/retry-policy';
 import type { Reading } from '../../../src/learning/quota/readings';
-import type { Load, Sample, Seat } from '../../../src/learning/sample';
-import type { Spell } from '../../../src/learning/trouble/trouble';
+import type { Load, Sample, SendRecord } from '../../../src/learning/sample';
 import { CALLS } from '../../../src/limit/cost';
 
 export const TRIP_MS = 100;
@@ -31,17 +30,14 @@ export function readingAt(sentAt: number, remaining: number, resetMs: number, mo
   return { ...sampleAt(sentAt), remaining, resetMs, ...flags, ...more };
 }
 
-export function spellOf(more = {}): Spell {
-  const first = refusedAt(0);
-  const counts = { rounds: 1, turnedAway: 1, until: 1000, closedMs: 1000, hasKeptQuiet: false };
-  return { blame: 'own', first, latest: first, ...counts, ...more };
-}
-
-export const seatOf = (position: number, more: Partial<Seat> = {}): Seat => ({
+export const recordOf = (position: number, more: Partial<SendRecord> = {}): SendRecord => ({
   position,
   inFlight: 0,
   servedBefore: 0,
-  pace: undefined,
+  isAboveRate: false,
+  isAboveWidth: false,
+  isCautious: true,
+  isPaced: false,
   isProbe: false,
   ...more,
 });

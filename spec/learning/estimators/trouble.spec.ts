@@ -1,21 +1,21 @@
 import { toRetryPolicy } from '../../../src/engine/retry-policy';
-import { type Blame, nextTestAt } from '../../../src/learning/trouble/gaps';
-import { Trouble } from '../../../src/learning/trouble/trouble';
+import { type Blame, nextTestAt } from '../../../src/learning/control/probe-gap';
+import { Trouble } from '../../../src/learning/control/trouble';
 import { POLICY, loadOf, refusedAt, sampleAt, withoutJitter } from './samples';
 
 withoutJitter();
 
-/** The holds of a spell in which every probe is turned away, in seconds. */
+/** The holds of an episode in which every probe is turned away, in seconds. */
 function holds(count: number, waitMs?: number, blame: Blame = 'own', policy = POLICY, traffic?) {
   const trouble = new Trouble();
   return Array.from({ length: count }, () => {
-    const sample = refusedAt(trouble.spell?.until ?? 0, waitMs);
+    const sample = refusedAt(trouble.episode?.until ?? 0, waitMs);
     return trouble.turnedAway(sample, blame, policy, traffic) / 1000;
   });
 }
 
 describe('the gaps between probes', () => {
-  test('double at first, then grow with the spell, up to maxDelay, with one long gap after a minute', () => {
+  test('double at first, then grow with the episode, up to maxDelay, with one long gap after a minute', () => {
     expect(holds(14).map(Math.round)).toEqual([1, 2, 4, 4, 4, 5, 7, 9, 12, 17, 61, 30, 30, 30]);
   });
 
@@ -42,7 +42,7 @@ describe('the gaps between probes', () => {
     expect([gaps[0], gaps[11]]).toEqual([0.001, 1]);
   });
 
-  test("test another scope's wait soon, and then each tenth of the spell", () => {
+  test("test another scope's wait soon, and then each tenth of the episode", () => {
     const gaps = holds(60, 3_600_000, 'inferred');
     const beforeLast = gaps.slice(0, -1).reduce((sum, gap) => sum + gap);
     expect(gaps.slice(0, 3)).toEqual([1, 2, 4]);
@@ -54,26 +54,26 @@ describe('the gaps between probes', () => {
   });
 });
 
-describe('a spell', () => {
+describe('an episode', () => {
   let trouble: Trouble;
   beforeEach(() => (trouble = new Trouble()).turnedAway(refusedAt(1000, 5000), 'own', POLICY));
 
   test('takes attempts that were in flight together as one round, and keeps to the longest wait', () => {
     expect(trouble.turnedAway(refusedAt(1050, 9000), 'own', POLICY)).toBe(9000);
     expect(trouble.turnedAway(refusedAt(1060, 60_000), 'inferred', POLICY)).toBe(0);
-    expect(trouble.spell).toMatchObject({ rounds: 1, turnedAway: 3, until: 10_150, closedMs: 9150 });
+    expect(trouble.episode).toMatchObject({ rounds: 1, losses: 3, until: 10_150, closedMs: 9150 });
   });
 
   test('ends only with a call that was sent knowing of it', () => {
     expect([trouble.served(sampleAt(990)), trouble.served(sampleAt(1050))]).toEqual([undefined, undefined]);
     expect(trouble.served(sampleAt(6100))).toMatchObject({ rounds: 1 });
-    expect(trouble.spell).toBeUndefined();
+    expect(trouble.episode).toBeUndefined();
   });
 
   test('is not begun again by a late answer from before its end', () => {
     trouble.served(sampleAt(6100));
     trouble.turnedAway(sampleAt(1010, { outcome: 'refused', answeredAt: 7000 }), 'own', POLICY);
-    expect(trouble.spell).toBeUndefined();
+    expect(trouble.episode).toBeUndefined();
   });
 
   test('holds no probe for one that has ended', () => {
@@ -82,7 +82,7 @@ describe('a spell', () => {
 
   test('is forgotten if nobody probes it for two minutes', () => {
     trouble.turnedAway(refusedAt(200_000), 'own', POLICY);
-    expect(trouble.spell).toMatchObject({ rounds: 1, first: { sentAt: 200_000 } });
+    expect(trouble.episode).toMatchObject({ rounds: 1, first: { sentAt: 200_000 } });
   });
 
   test('has one probe at a time, unless that hangs', () => {

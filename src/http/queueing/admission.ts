@@ -1,5 +1,4 @@
 import type { Future } from '../../future/future.js';
-import { shownPath } from '../auth/secrets.js';
 import type { Credentials } from '../auth/credentials.js';
 import { markActed } from '../../support/acted.js';
 import type { Breaker } from '../retry/breaker.js';
@@ -9,6 +8,7 @@ import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
 import { type Attempt, DEAF, History } from '../attempt.js';
 import type { HttpRequest } from '../messages.js';
+import { targetOf } from './learn.js';
 import type { Outlook } from './outlook.js';
 import { closeUpload, onUploadError } from '../request/upload.js';
 
@@ -88,7 +88,6 @@ export class Admission {
   private scopesOf(request: HttpRequest): Scope[] {
     const { engine } = this;
     const { learner, breaker, credentials } = this.checkpoints;
-    const { server, method } = request;
     const isExempt = request.routes.some(({ exempt }) => exempt);
     const scopes = request.routes.map(({ role, name, limits }) => engine.scope(role, name, { limits }));
     scopes.push(...request.settings.scopes.map((key) => engine.scope('scope', key)));
@@ -97,7 +96,7 @@ export class Admission {
     const login = credentials?.scopeOf(request);
     if (login) scopes.push(login);
     if (!isExempt) scopes.push(engine.scope(request.url.origin === request.firstOrigin ? 'all' : 'hop', request.root));
-    return learner ? learner.scopesOf({ server, method, path: shownPath(request) }, scopes) : scopes;
+    return learner ? learner.scopesOf(targetOf(request), scopes) : scopes;
   }
 
   placeOf(request: HttpRequest): Placement {

@@ -1,6 +1,6 @@
 import { TimeoutError } from '../../future/errors.js';
-import type { Learner, Watch } from '../../learning/learner.js';
-import type { Setback } from '../../learning/retry.js';
+import type { Learner, Target, Watch } from '../../learning/learner.js';
+import type { Diagnosis } from '../../learning/retry.js';
 import { type Outcome, outcomeOfFailure } from '../../learning/sample.js';
 import { type Amounts, CALLS } from '../../limit/cost.js';
 import { isTimeout } from '../../signals/network.js';
@@ -10,7 +10,8 @@ import type { SignalReader } from '../../signals/types.js';
 import { exhausted, waitOf } from '../../signals/verdict.js';
 import type { Clock } from '../../support/clock.js';
 import { type Attempt, type AttemptResult, type HeadListener, type Stage, hasFailed } from '../attempt.js';
-import { type Reply, isFromElsewhere } from '../messages.js';
+import { shownPath } from '../auth/secrets.js';
+import { type HttpRequest, type Reply, isFromElsewhere } from '../messages.js';
 import { isTransientStatus, mayPass } from '../retry/transient.js';
 
 /** With this share of a quota left, a wait would add little. */
@@ -22,7 +23,7 @@ const stillInProgress: SignalReader = ({ status }) => (status === 409 ? { should
 /** An attempt's result, and what the learner made of it if it was turned away. */
 export interface Judgement {
   readonly result: AttemptResult;
-  readonly setback: Setback | undefined;
+  readonly diagnosis: Diagnosis | undefined;
 }
 
 /**
@@ -48,10 +49,10 @@ export function learn(
       );
       return isTooLarge(run.amounts, findings) ? { ...exhausted(), quotas: findings.quotas } : findings;
     };
-    const watch = learner?.watch(run, history, request.retry, request.settings.isEstimate ?? false);
+    const watch = learner?.watch(run, targetOf(request), history, request.retry, request.settings.isEstimate ?? false);
     run.onAbort((reason) => (reason instanceof TimeoutError && !run.isOver ? undefined : watch?.ended('unknown')));
     const result = await next(watch ? { ...attempt, listener: listenerOf(watch, read) } : attempt);
-    const end = (outcome: Outcome, findings?: Findings): Setback | undefined =>
+    const end = (outcome: Outcome, findings?: Findings): Diagnosis | undefined =>
       result.reply && isFromElsewhere(result.reply) ? watch?.ended('unknown') : watch?.ended(outcome, findings);
 
     if (hasFailed(result)) {
@@ -59,7 +60,7 @@ export function learn(
       // The headers still count where the body broke off or was of no use.
       return {
         result,
-        setback: result.reply ? end(failure || 'served', read(result.reply)) : end(failure || 'unknown'),
+        diagnosis: result.reply ? end(failure || 'served', read(result.reply)) : end(failure || 'unknown'),
       };
     }
     const { reply } = result;
@@ -68,10 +69,14 @@ export function learn(
     const isTurnedAway = verdict.refused || verdict.isExhausted;
     if (isTurnedAway && watch && !isFromElsewhere(reply))
       run.report('refused', { status: reply.status, retryAfterMs: waitMs });
-    const setback = end(outcomeOf(reply.status, verdict), verdict);
-    const refusal = isTurnedAway ? { waitMs: waitMs ?? setback?.heldMs ?? 0 } : undefined;
-    return { result: { ...result, reply: { ...reply, verdict, refusal } }, setback };
+    const diagnosis = end(outcomeOf(reply.status, verdict), verdict);
+    const refusal = isTurnedAway ? { waitMs: waitMs ?? diagnosis?.heldMs ?? 0 } : undefined;
+    return { result: { ...result, reply: { ...reply, verdict, refusal } }, diagnosis };
   };
+}
+
+export function targetOf(request: HttpRequest): Target {
+  return { server: request.server, method: request.method, path: shownPath(request), url: request.url.href };
 }
 
 function listenerOf(watch: Watch, read: (head: Reply) => Findings): HeadListener {

@@ -85,7 +85,7 @@ function isRetryable({ request, status, verdict }: Reply): boolean {
 /** Returns whether the call was queued again. */
 function retry(attempt: Attempt, conclusion: Conclusion, isRetryable: boolean, errorOf: () => unknown): boolean {
   const { request, run, engine, history } = attempt;
-  const { result, setback, isCircuitOpen } = conclusion;
+  const { result, diagnosis, isCircuitOpen } = conclusion;
   const [verdict, hasNewToken] = [result.reply?.verdict, result.kind === 'tokenRejected'];
   [history.failure, history.isRepeatable] = [errorOf, isRetryable];
   if (run.future.isDone() || engine.isClosed || !canBeSentAgain(request, result.reply)) return false;
@@ -97,7 +97,7 @@ function retry(attempt: Attempt, conclusion: Conclusion, isRetryable: boolean, e
     isOwed: hasNewToken,
     waitMs: verdict && waitOf(verdict),
     isDoubtful: verdict?.isDoubtful,
-    setback,
+    diagnosis,
   };
   history.isRepeatable = miss.overruled ?? isRetryable;
   return queueRetry(run, miss, history, request.retry, () => (history.cause = errorOf()));

@@ -1,9 +1,8 @@
 import type { Amounts } from '../../limit/cost.js';
 import { TOLERANCE } from '../../limit/ledger.js';
 import type { ReportedQuota } from '../../signals/types.js';
-import { SILENCE_MS } from '../pace/width.js';
-import { type Load, type Sample, afterLastStart, tripOf } from '../sample.js';
-import { nextTestAt } from '../trouble/gaps.js';
+import { SILENCE_MS, type Load, type Sample, afterLastStart, tripOf } from '../sample.js';
+import { nextTestAt } from '../control/probe-gap.js';
 import { Costs, type Declared } from './costs.js';
 import { type Reading, Readings } from './readings.js';
 import { Refill } from './refill.js';

@@ -4,6 +4,9 @@ import { type Amounts, CALLS } from '../../limit/cost.js';
 const MEMORY = 0.95;
 /** Calls in flight are taken to cost this much more than the mean, since nothing has told of them yet. */
 const MARGIN = 1.25;
+/** The same while only a few calls have shown how many tokens a call takes. */
+const FIRST_MARGIN = 2;
+const FEW_CALLS = 5;
 /** The same for estimates that have proved far too high. A server may hold more for a running call than it keeps. */
 const DISCOUNT_MARGIN = 5;
 /** Before any cost has been measured, a call is taken to need at most this share of the quota. */
@@ -78,7 +81,9 @@ export class Costs {
 
   /** For calls that are in flight together. */
   high({ inUnit, byWeight }: Declared, isExact: boolean): number {
-    return inUnit * (isExact ? 1 : withMargin(this.ratios.inUnit)) + byWeight * withMargin(this.ratios.byWeight);
+    const isUnmeasured = this.part !== CALLS && (this.ratios.byWeight?.declared ?? FEW_CALLS) < FEW_CALLS;
+    const perCall = (isUnmeasured ? FIRST_MARGIN : 1) * withMargin(this.ratios.byWeight);
+    return inUnit * (isExact ? 1 : withMargin(this.ratios.inUnit)) + byWeight * perCall;
   }
 
   /** A refusal is quick, and may be the first to show what the calls in flight have taken. */

@@ -1,10 +1,13 @@
 import type { Scope } from '../../engine/index.js';
-import { type Amounts, CALLS, isConcurrent } from '../../limit/cost.js';
-import { headStartOf } from './head-start.js';
-import { OPEN, type Prior } from './width.js';
+import { type Amounts, CALLS, isConcurrent, partOf } from '../../limit/cost.js';
+import type { Limit } from '../../limit/limit.js';
+import { OPEN, type Prior, SLOW_START_WIDTH } from './slow-start.js';
 
 /** In flight before an operation's first answer, where limits are given but a narrower one is still to be learned. */
 const FIRST_BURST = 20;
+/** A rate is evidence of what the server takes within this time. A monthly cap says nothing of it. */
+const NEXT_SECONDS_MS = 10_000;
+const LONGEST_TELLING_MS = 120_000;
 
 /** What a scope's own answers have shown. */
 export interface Experience {
@@ -47,4 +50,18 @@ export function requestPrior(
   const unbounded = role === 'server' && !tellsAll ? 'steady' : 'slowing';
   const isCapped = covering.some(isConcurrent);
   return { width, isCapped, inSilence: isBounded ? 'quick' : unbounded, heedsDelay: !isCapped && !tellsAll };
+}
+
+/** How many calls the given limits let be in flight before anything has been learned. */
+function headStartOf(limits: readonly Limit[], amounts: Amounts): number {
+  let width = 0;
+  for (const limit of limits)
+    if (limit.kind !== 'concurrent' && amounts.has(partOf(limit))) width = Math.max(width, widthUnder(limit));
+  return width;
+}
+
+function widthUnder({ count, capacity, windowMs, even }: Limit): number {
+  const spanMs = (windowMs * capacity) / count;
+  if (even || spanMs <= NEXT_SECONDS_MS || capacity <= SLOW_START_WIDTH) return Infinity;
+  return windowMs > LONGEST_TELLING_MS ? 0 : Math.max(SLOW_START_WIDTH, (count * NEXT_SECONDS_MS) / windowMs);
 }

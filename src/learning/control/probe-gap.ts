@@ -1,12 +1,12 @@
 import { type RetryPolicy, backoff } from '../../engine/index.js';
 import { ROUNDING_MS, clamp } from '../sample.js';
 
-/** The gap between two probes grows to this share of the spell so far, which is the most that the wait overshoots. */
+/** The gap between two probes grows to this share of the episode so far, which is the most that the wait overshoots. */
 const GAP_SHARE = 1 / 3;
 /** A guess holds calls for a minute at most, or for this share of the time that it has held them. */
 const GUESS_SHARE = 1 / 10;
 export const LONGEST_GUESS_MS = 60_000;
-/** A backoff doubles up to this many times `baseDelay`. From there the gap grows with the spell. */
+/** A backoff doubles up to this many times `baseDelay`. From there the gap grows with the episode. */
 const DOUBLES_UP_TO = 8;
 /** So few calls with short delays, as in a unit test, run out of sends soon enough. */
 const FEW_CALLS = 10;
@@ -26,16 +26,16 @@ export type Blame = 'own' | 'likely' | 'inferred';
 export interface Traffic {
   /** How many wait or run. */
   readonly calls: number;
-  /** The time in which the next would have gone, if many wait. The first probe then goes after this, so that a short spell ends soon. */
+  /** The time in which the next would have gone, if many wait. The first probe then goes after this, so that a short episode ends soon. */
   readonly stepMs: number;
 }
 
-/** A round of a spell that has just been turned away. */
+/** A round of an episode that has just been turned away. */
 export interface Round {
   readonly blame: Blame;
   /** From 1. */
   readonly rounds: number;
-  /** For how long the spell has lasted. */
+  /** For how long the episode has lasted. */
   readonly ageMs: number;
   /** The wait that the server names. */
   readonly statedMs: number | undefined;

@@ -1,16 +1,16 @@
-import type { Engine, RetryPolicy, Run, Scope } from '../engine/index.js';
-import { CALLS } from '../limit/cost.js';
+import type { Engine, RetryPolicy, Run, Scope } from '../../engine/index.js';
+import { CALLS } from '../../limit/cost.js';
 import { Inquiry, type Landing } from './inquiry.js';
-import type { RetryState, Setback } from './retry.js';
-import { type Departure, type Sample, type Seat, isMishap } from './sample.js';
-import { type PriorOf, ScopeControl } from './scope-control.js';
+import type { RetryState, Diagnosis } from '../retry.js';
+import { type Departure, type Sample, type SendRecord, isLoss } from '../sample.js';
+import { type PriorOf, ScopeGuard } from './guard.js';
 
 /** An attempt that is under way. */
-export interface Flight extends Departure, Pick<Landing, 'seats'> {}
+export interface Flight extends Departure, Pick<Landing, 'records'> {}
 
 /** Keeps calls within the limits that nobody tells, and through a server's trouble. Requests and tasks both use it. */
 export class FlowControl {
-  private readonly controls = new WeakMap<Scope, ScopeControl>();
+  private readonly controls = new WeakMap<Scope, ScopeGuard>();
   private answers = 0;
 
   constructor(
@@ -24,40 +24,40 @@ export class FlowControl {
   }
 
   /** It is forgotten with its scope. */
-  controlOf(scope: Scope): ScopeControl {
+  controlOf(scope: Scope): ScopeGuard {
     let control = this.controls.get(scope);
     if (!control) {
-      this.controls.set(scope, (control = new ScopeControl(scope, this.priorOf, this.isAdaptive)));
+      this.controls.set(scope, (control = new ScopeGuard(scope, this.priorOf, this.isAdaptive)));
       this.engine.addGuard(scope, control);
     }
     return control;
   }
 
   depart({ scopes, amounts, startedAt: sentAt }: Run, narrowest: Scope): Flight {
-    const seats = new Map<ScopeControl, Seat>();
-    const flight = { amounts, sentAt, sentAfter: this.answers, inFlight: narrowest.usage(CALLS).calls - 1, seats };
+    const records = new Map<ScopeGuard, SendRecord>();
+    const flight = { amounts, sentAt, sentAfter: this.answers, inFlight: narrowest.usage(CALLS).calls - 1, records };
     for (const scope of scopes) {
       const control = this.controls.get(scope);
       if (!control) continue;
       control.noteBacklog(this.engine.lastId);
-      seats.set(control, control.sent(flight));
+      records.set(control, control.sent(flight, scopes));
     }
     return flight;
   }
 
   /** Makes the sample of an attempt that has ended, and learns from it unless it was turned away. */
   land(run: Run, flight: Flight, answer: Pick<Sample, 'outcome' | 'waitMs' | 'isForRate' | 'hasReadings'>): Landing {
-    const { amounts, sentAt, sentAfter, inFlight, seats } = flight;
+    const { amounts, sentAt, sentAfter, inFlight, records } = flight;
     const { outcome, waitMs, isForRate, hasReadings } = answer;
     const answeredAt = this.engine.clock.now();
     const [arrivedBy, answeredAs] = [run.arrivedBy ?? answeredAt, ++this.answers];
     const leewayMs = arrivedBy - (run.stampedAt ?? arrivedBy);
     // prettier-ignore
-    const sample = { amounts, sentAt, sentAfter, inFlight, outcome, waitMs, isForRate, hasReadings, arrivedBy, leewayMs, answeredAt, answeredAs, seats };
-    // From wide to narrow, since a scope asks whether its spell was really a wider one's.
+    const sample = { amounts, sentAt, sentAfter, inFlight, outcome, waitMs, isForRate, hasReadings, arrivedBy, leewayMs, answeredAt, answeredAs, records };
+    // From wide to narrow, since a scope asks whether its episode was really a wider one's.
     for (let index = run.scopes.length - 1; index >= 0; index--) {
       const control = this.controls.get(run.scopes[index]!);
-      control?.ended(sample, seats.get(control));
+      control?.ended(sample, records.get(control));
     }
     return sample;
   }
@@ -71,7 +71,7 @@ export class FlowControl {
   }
 
   /**
-   * If the attempt met a mishap, finds the scopes that are to blame, and narrows or holds them.
+   * If the attempt met a loss, finds the scopes that are to blame, and narrows or holds them.
    *
    * @param suspects - Those that can be, from narrow to wide.
    */
@@ -81,8 +81,8 @@ export class FlowControl {
     suspects: readonly Scope[],
     call: RetryState,
     policy: RetryPolicy,
-  ): Setback | undefined {
-    if (!isMishap(sample.outcome)) return undefined;
+  ): Diagnosis | undefined {
+    if (!isLoss(sample.outcome)) return undefined;
     const controls = suspects.map((scope) => this.controlOf(scope));
     for (const control of controls) control.noteBacklog(this.engine.lastId);
     return new Inquiry(this.engine, run, sample, controls, call, policy).settle();

@@ -1,25 +1,25 @@
 import type { RetryPolicy } from '../../engine/index.js';
 import { type Load, type Sample, afterLastStart, clamp, tripOf } from '../sample.js';
-import { type Blame, LONGEST_GUESS_MS, type Traffic, gapAfter } from './gaps.js';
+import { type Blame, LONGEST_GUESS_MS, type Traffic, gapAfter } from './probe-gap.js';
 
-/** Some lockouts start anew with each request. So a spell that has lasted this long gets one gap that is as long. */
+/** Some lockouts start anew with each request. So an episode that has lasted this long gets one gap that is as long. */
 const QUIET_MS = 61_000;
 /** A shorter `maxDelay` than this says that the user wants no such gap. */
 const QUIET_DELAY_MS = 30_000;
-/** A spell that nobody has probed for this long says nothing of the present. */
+/** An episode that nobody has probed for this long says nothing of the present. */
 const STALE_MS = 120_000;
 /** The bounds on how long an unanswered probe holds the next. */
 const PROBE_TIMEOUT_MS = [1000, 30_000] as const;
 
 /** From the first attempt that a scope is blamed for until a later one is served. */
-export interface Spell {
+export interface Episode {
   readonly blame: Blame;
   readonly first: Sample;
   /** The latest attempt that was sent knowing of the one before, and was turned away all the same. */
   readonly latest: Sample;
   /** The rounds of attempts that were turned away. Attempts that were in flight together are one round. */
   readonly rounds: number;
-  readonly turnedAway: number;
+  readonly losses: number;
   /** When the next probe may go. */
   readonly until: number;
   /** The time that the holds and the probes took. */
@@ -31,30 +31,30 @@ export interface Spell {
 const UNKNOWN_TRAFFIC: Traffic = { calls: Infinity, stepMs: Infinity };
 
 type Phase =
-  { readonly name: 'calm'; readonly sinceAnswer: number } | { readonly name: 'spell'; readonly spell: Spell };
+  { readonly name: 'calm'; readonly sinceAnswer: number } | { readonly name: 'episode'; readonly episode: Episode };
 
 /** Whether a scope is turning calls away, and when one call should find out if it still does. */
 export class Trouble {
   private phase: Phase = { name: 'calm', sinceAnswer: 0 };
 
-  get spell(): Spell | undefined {
-    return this.phase.name === 'spell' ? this.phase.spell : undefined;
+  get episode(): Episode | undefined {
+    return this.phase.name === 'episode' ? this.phase.episode : undefined;
   }
 
   /** Whether the attempt was sent after the latest change of phase or round was known. */
   isNews({ sentAfter }: Sample): boolean {
     const { phase } = this;
-    return sentAfter >= (phase.name === 'calm' ? phase.sinceAnswer : phase.spell.latest.answeredAs);
+    return sentAfter >= (phase.name === 'calm' ? phase.sinceAnswer : phase.episode.latest.answeredAs);
   }
 
   /** Returns for how long to hold the scope. */
   turnedAway(sample: Sample, blame: Blame, policy: RetryPolicy, traffic = UNKNOWN_TRAFFIC): number {
-    const { spell } = this;
+    const { episode } = this;
     if (!this.isNews(sample)) return this.straggled(sample, blame);
-    const isOngoing = spell !== undefined && sample.sentAt - spell.until < STALE_MS;
+    const isOngoing = episode !== undefined && sample.sentAt - episode.until < STALE_MS;
     const before = isOngoing
-      ? spell
-      : { blame, first: sample, rounds: 0, turnedAway: 0, closedMs: 0, hasKeptQuiet: false };
+      ? episode
+      : { blame, first: sample, rounds: 0, losses: 0, closedMs: 0, hasKeptQuiet: false };
     const rounds = before.rounds + 1;
     const ageMs = sample.answeredAt - before.first.answeredAt;
     const isBare = sample.outcome === 'refused' && sample.waitMs === undefined;
@@ -63,25 +63,25 @@ export class Trouble {
     const hasKeptQuiet = before.hasKeptQuiet || keepsQuiet;
     const until = sample.answeredAt + holdMs;
     const closedMs = before.closedMs + until - sample.sentAt;
-    const turnedAway = before.turnedAway + 1;
+    const losses = before.losses + 1;
     this.phase = {
-      name: 'spell',
-      spell: { ...before, latest: sample, rounds, turnedAway, until, closedMs, hasKeptQuiet },
+      name: 'episode',
+      episode: { ...before, latest: sample, rounds, losses, until, closedMs, hasKeptQuiet },
     };
     return holdMs;
   }
 
-  /** Gives the spell that the attempt ends. */
-  served(sample: Sample): Spell | undefined {
-    const { spell } = this;
-    if (!spell || !this.isNews(sample)) return undefined;
-    this.phase = { name: 'calm', sinceAnswer: spell.latest.answeredAs };
-    return spell;
+  /** Gives the episode that the attempt ends. */
+  served(sample: Sample): Episode | undefined {
+    const { episode } = this;
+    if (!episode || !this.isNews(sample)) return undefined;
+    this.phase = { name: 'calm', sinceAnswer: episode.latest.answeredAs };
+    return episode;
   }
 
   /** One probe goes at a time. A server that turns calls away does so quickly, so a slow probe is likely being served. */
   probeAt(load: Load, leastMs: number = PROBE_TIMEOUT_MS[0]): number {
-    const latest = this.spell?.latest;
+    const latest = this.episode?.latest;
     if (!latest || load.calls === 0) return -Infinity;
     const isProbing = load.unstarted > 0 || load.lastStartAt > latest.answeredAt;
     return isProbing ? afterLastStart(load, clamp(3 * tripOf(latest), leastMs, PROBE_TIMEOUT_MS[1])) : -Infinity;
@@ -89,13 +89,13 @@ export class Trouble {
 
   /** An attempt that was in flight when the round began starts no new one, but its wait is kept to. */
   private straggled({ waitMs = 0, answeredAt }: Sample, blame: Blame): number {
-    const { spell } = this;
-    const guessedMs = spell?.blame === 'likely' && spell.rounds === 1 ? Math.min(waitMs, LONGEST_GUESS_MS) : 0;
+    const { episode } = this;
+    const guessedMs = episode?.blame === 'likely' && episode.rounds === 1 ? Math.min(waitMs, LONGEST_GUESS_MS) : 0;
     const holdMs = blame === 'own' ? waitMs : guessedMs;
-    if (!spell) return holdMs;
-    const until = Math.max(spell.until, answeredAt + holdMs);
-    const closedMs = spell.closedMs + until - spell.until;
-    this.phase = { name: 'spell', spell: { ...spell, turnedAway: spell.turnedAway + 1, until, closedMs } };
+    if (!episode) return holdMs;
+    const until = Math.max(episode.until, answeredAt + holdMs);
+    const closedMs = episode.closedMs + until - episode.until;
+    this.phase = { name: 'episode', episode: { ...episode, losses: episode.losses + 1, until, closedMs } };
     return holdMs;
   }
 }

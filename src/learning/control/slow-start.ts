@@ -1,9 +1,10 @@
-import { type Departure, type Load, type Sample, afterLastStart, tripOf } from '../sample.js';
+import { isDelayed } from './delay.js';
+import { type Departure, type Load, SILENCE_MS, type Sample, afterLastStart, tripOf } from '../sample.js';
 
+/** How many go at once after the first success: about what a page asks for, and what TCP starts with. */
+const OPENING_WIDTH = 12;
 /** The calls in flight double with each round trip up to this many, and then grow slowly. */
 export const SLOW_START_WIDTH = 24;
-/** A refusal comes quickly, so a call that is still unanswered after this long is likely being served. */
-export const SILENCE_MS = 1000;
 /** Timers cannot space calls out any finer. */
 const SHORTEST_GAP_MS = 2;
 
@@ -28,16 +29,18 @@ export interface Prior {
 export const OPEN: Prior = { width: Infinity, isCapped: false, inSilence: 'quick' };
 
 /**
- * How many calls may be in flight, as in TCP's slow start: one at first, and one more for each success. They are spread
- * over a round trip, so that a refusal is back before many more have gone.
+ * How many calls may be in flight, as in TCP's slow start: one at first, a dozen after its success, and one more for each
+ * further success. Those beyond the dozen are spread over a round trip, so that a refusal is back before many more have gone.
  */
-export class Width {
+export class SlowStart {
   private width = 1;
   /** The width before the last trouble. Until it is regained, priors do not count. */
   private formerWidth = 0;
   /** Falls at once and rises slowly, so that it is near the quickest of recent round trips. */
   private tripMs: number | undefined;
   private firstSentAt = Infinity;
+  /** How many go without being spread. */
+  private atOnce = OPENING_WIDTH;
 
   /** @param ceiling - The most that the server is believed to take. It outranks every prior. */
   readyAt(load: Load, prior: Prior, ceiling = Infinity): number {
@@ -47,7 +50,7 @@ export class Width {
     const width = Math.floor(Math.max(this.width, isRegaining ? 0 : prior.width));
     if (width === Infinity) return -Infinity;
     const inSilence = isRegaining ? 'quick' : prior.inSilence;
-    const readyAt = calls < width ? this.spreadAt(load, width, inSilence) : this.silentAt(load, width, inSilence);
+    const readyAt = calls < width ? this.spreadAt(load, width) : this.silentAt(load, width, inSilence);
     if (!prior.isCapped || isRegaining) return readyAt;
     return this.tripMs === undefined ? Math.min(readyAt, this.firstSentAt + SILENCE_MS) : -Infinity;
   }
@@ -58,27 +61,35 @@ export class Width {
 
   served(sample: Sample, { calls, waitingCalls }: Load, ceiling = Infinity): void {
     const tripMs = tripOf(sample);
-    this.tripMs = Math.min(tripMs, 0.95 * (this.tripMs ?? tripMs) + 0.05 * tripMs);
+    this.tripMs = Math.min(tripMs, 0.98 * (this.tripMs ?? tripMs) + 0.02 * tripMs);
     // The server has just served a call with this many beside it.
     this.width = Math.max(this.width, Math.min(sample.inFlight + 1, calls));
+    if (sample.outcome === 'served' || sample.hasReadings) this.width = Math.max(this.width, this.atOnce - 1);
     if (this.width >= ceiling) return;
     // An error says less than a success, since the server may not have counted it.
+    const step = sample.outcome === 'served' || sample.hasReadings ? 1 : 0.5;
+    // Doubling ends when calls begin to queue, as in HyStart.
     if (this.width < Math.max(SLOW_START_WIDTH, this.formerWidth))
-      this.width += sample.outcome === 'served' || sample.hasReadings ? 1 : 0.5;
+      this.width += isDelayed(tripMs, this.tripMs) ? 0 : step;
     // One more each round trip, and an eighth more each second, but only while the width is what holds calls.
     else if (waitingCalls > 0 && 2 * calls >= this.width) this.width += 1 / this.width + Math.min(0.5, tripMs / 8000);
+  }
+
+  /** A scope that had to be held right at its start is in no state for a dozen at once. */
+  endOpening(): void {
+    if (this.atOnce > 1 && this.width <= OPENING_WIDTH) this.width = this.atOnce = 1;
   }
 
   /** @param turnedAway - How many calls the trouble met, which shows the width where a prior had opened it. */
   restart(turnedAway: number): void {
     this.formerWidth = Math.max(this.width, turnedAway);
-    this.width = 1;
+    this.width = this.atOnce = 1;
   }
 
-  private spreadAt(load: Load, width: number, inSilence: Prior['inSilence']): number {
-    const overMs = Math.min((this.tripMs ?? 0) / 1.5, inSilence === 'quick' ? SILENCE_MS : Infinity);
+  private spreadAt(load: Load, width: number): number {
+    const overMs = Math.min((this.tripMs ?? 0) / 1.5, SILENCE_MS);
     const gapMs = Math.floor(overMs / width);
-    return width === 1 || gapMs < SHORTEST_GAP_MS ? -Infinity : afterLastStart(load, gapMs);
+    return load.calls < this.atOnce || gapMs < SHORTEST_GAP_MS ? -Infinity : afterLastStart(load, gapMs);
   }
 
   private silentAt(load: Load, width: number, inSilence: Prior['inSilence']): number {
