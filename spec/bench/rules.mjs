@@ -14,6 +14,7 @@ export const RULES = {
   'slower growth for a limit that is borne out': ['ceiling', 'this.earnedMs(edge, now)', '0'],
   'no growth while nothing is served': ['ceiling', 'this.pausedAt ??= now', ''],
   'the edge goes alone': ['rate', 'isSecond ? Infinity : cycle.accepted', 'Infinity'],
+  'undoing the cut of a broken route': ['guard', 'origin !== this &&', 'false &&'],
   'a cautious rate': ['rate', 'CAUTION = 0.95', 'CAUTION = 1.01'],
   'a fallen rate is a vain cut': ['rate', 'FALLEN = 0.8', 'FALLEN = 0'],
   'little trust in a starved rate': ['rate', 'STARVED = 1 / 3', 'STARVED = 0'],

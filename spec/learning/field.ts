@@ -125,6 +125,11 @@ export const FIELD: Record<string, Job> = {
   'An outage under a limit': [() => between(20_000, 45_000, () => ({ status: 502 }), bucket(10, 10)), 800],
   'A hot resource': [() => perUrl(() => takesInWindow(2, 1000, 100, BARE)), 1200, mixed(20, () => '/items/77777')],
   'A route that always refuses': [() => brokenRoute(BARE), 1200, hopeless(10)],
+  'A route that begins to time out': [
+    () => between(0, 1000, works(100), brokenRoute({ status: 504, afterMs: 10_000 })),
+    1200,
+    hopeless(4),
+  ],
   'A route that always times out': [() => brokenRoute({ status: 504, afterMs: 10_000 }), 800, hopeless(4)],
 };
 

@@ -57,6 +57,7 @@ describe('in the field', () => {
     // Ten minutes of patience are spent once, and not for each call.
     ['A route that always refuses', 700, 600],
     ['A route that always times out', 400, 850],
+    ['A route that begins to time out', 700, 1300],
   ])('%s: no call is lost, within %i s', async (name, mostSeconds, mostLosses) => {
     jest.spyOn(Math, 'random').mockImplementation(seeded(1));
     const { lost, seconds, turnedAway } = await runField(name);

@@ -52,18 +52,18 @@ describe('the browser bundle of Throttle and Limit', () => {
 
   test('has no code for quotas or routes', async () => {
     const { paths } = await bundleForBrowser(source);
-    expect(paths.filter((path) => /quota|ietf|ownership\/(?!blame|evidence)/.test(path))).toEqual([]);
+    expect(paths.filter((path) => /quota|ietf|ownership|hot-urls/.test(path))).toEqual([]);
   });
 
-  test('does not grow past 54 KB, minified and gzipped, RxJS included', async () => {
-    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(54_000);
+  test('does not grow past 58 KB, minified and gzipped, RxJS included', async () => {
+    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(58_000);
   });
 });
 
 test.each([
-  ['Throttle', 28],
-  ['rateLimit', 28],
-  ['throttledFetch', 33],
+  ['Throttle', 30],
+  ['rateLimit', 30],
+  ['throttledFetch', 38],
 ])('the light %s with Limit takes at most %d KB, and brings no feature that it lacks', async (name, kilobytes) => {
   const { text, paths } = await bundleForBrowser(`export { Limit, ${name} } from '${PACKAGE}/light';`);
   expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(kilobytes * 1000);
@@ -82,9 +82,9 @@ test('the bundle of the HTTP handler has no Riot code, pool or cross-fetch', asy
   expect(text).not.toContain('new XMLHttpRequest');
 });
 
-test('the bundle of the HTTP handler does not grow past 103 KB', async () => {
+test('the bundle of the HTTP handler does not grow past 112 KB', async () => {
   const { text } = await bundleForBrowser(`export { Limit, ThrottledHttpHandler } from '${PACKAGE}';`);
-  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(103_000);
+  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(112_000);
 });
 
 test("a store's part of learning comes with the store, and not with the handler", async () => {

@@ -66,6 +66,7 @@ test('after an episode it starts at one whatever was given, until it has regaine
   const start = after(0);
   start.restart(3);
   expect(countWithin(start, 100, OPEN)).toBe(1);
+  expect(start.readyAt(loadOf(3), UNKNOWN)).toBeGreaterThanOrEqual(1000);
   for (let call = 0; call < 2; call++) start.served(sampleAt(0), loadOf(1));
   expect(countWithin(start, 100, OPEN)).toBe(1000);
 });

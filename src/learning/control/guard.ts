@@ -164,12 +164,13 @@ export class ScopeGuard implements Guard, Member {
     return holdMs;
   }
 
-  /** Its trouble has outlasted all patience, so fewer calls in flight have not cured it either. */
-  giveUp({ outcome }: Sample): void {
+  /** Its trouble has outlasted all patience. */
+  giveUp({ outcome }: Sample, origin: ScopeGuard): void {
     // The calls that now use up their attempts must not flood a server that has asked for fewer.
     if (outcome === 'refused' && !this.hasGivenUp) this.controller.slowStart.restart(0);
     this.hasGivenUp = true;
-    this.controller.width.ceiling.undo();
+    // A server that serves others meanwhile is not overloaded, so narrowing has cured nothing.
+    if (origin !== this && origin.evidence.isAtFault(this)) this.controller.width.ceiling.undo();
   }
 
   /** Has a call whose probe has failed let others try first, and returns until when. */

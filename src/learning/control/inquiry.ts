@@ -133,7 +133,7 @@ export class Inquiry {
       const wantedMs = control.turnedAway(sample, blame, wider, this.policy);
       const leftMs = Math.ceil(this.patienceMs - control.troubledMs(sample.answeredAt));
       const holdMs = clamp(leftMs, 0, wantedMs);
-      if (leftMs <= 0) control.giveUp(sample);
+      if (leftMs <= 0) control.giveUp(sample, this.controls.at(-1)!);
       else control.hasGivenUp = false;
       // A wider scope's hold covers the narrower ones.
       if (holdMs > heldMs) this.engine.hold(control.scope, holdMs, reason);

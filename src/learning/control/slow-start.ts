@@ -49,7 +49,7 @@ export class SlowStart {
     const isRegaining = this.width < this.formerWidth;
     const width = Math.floor(Math.max(this.width, isRegaining ? 0 : prior.width));
     if (width === Infinity) return -Infinity;
-    const inSilence = isRegaining ? 'quick' : prior.inSilence;
+    const inSilence = isRegaining && calls < this.formerWidth ? 'quick' : prior.inSilence;
     const readyAt = calls < width ? this.spreadAt(load, width) : this.silentAt(load, width, inSilence);
     if (!prior.isCapped || isRegaining) return readyAt;
     return this.tripMs === undefined ? Math.min(readyAt, this.firstSentAt + SILENCE_MS) : -Infinity;
