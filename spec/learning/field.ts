@@ -110,6 +110,7 @@ export const FIELD: Record<string, Job> = {
   'Four workers, and no timeout': [() => workers(4, 2000), 300],
   'Work that becomes heavier': [() => works((_, at) => (at < 5000 ? 200 : 1500)), 1500],
   '2 at once, then 429': [() => takesAtOnce(2, 200, BARE), 400],
+  '10 at once, for quick work': [() => takesAtOnce(10, 100, BARE), 4000],
   '5 a second, then 429': [() => takesInWindow(5, 1000, 150, BARE), 400],
   '30 in 10 s, then 429': [() => takesInWindow(30, 10_000, 100, BARE), 400],
   '20 in 10 s, with a wait': [() => sliding(20, 10_000, waitOf), 200],

@@ -81,7 +81,7 @@ export function meet(server: Stranger, calls: number, clientOf: (setup) => { con
   const elapsed = () => clock.now() - START;
   const sleep = (ms: number) => new Promise((resolve) => clock.schedule(resolve, Math.round(ms)));
   const counts = { sent: 0, turnedAway: 0, inFlight: 0, widest: 0 };
-  const fetch = async (url: string) => {
+  const fetch = async (url = BASE_URL) => {
     counts.sent++;
     counts.widest = Math.max(counts.widest, ++counts.inFlight);
     await sleep(10 + 50 * random());

@@ -17,6 +17,8 @@ import { type Company, Width } from './width.js';
 
 /** A refusal of one of this many attempts after an episode has the episode's cause, unless there is a rate to judge by. */
 const RELAPSE_ATTEMPTS = 2;
+/** The usual width is the mean over about this many attempts. */
+const RECENT = 100;
 
 /** The congestion controller of one scope: how fast and how many at once, from samples and the time alone. */
 export class Controller {
@@ -27,6 +29,7 @@ export class Controller {
   private readonly delay = new Delay(this.width.ceiling);
   private attempts = 0;
   private served = 0;
+  private usualWidth = 0;
   /** The position of the latest attempt when the last episode ended. */
   private reopenedAfter = -Infinity;
 
@@ -49,16 +52,18 @@ export class Controller {
     const { sentAt } = departure;
     const isAboveRate = rate.isAbove(departure);
     const isAboveWidth = load.calls > width.ceiling.edgeAt(sentAt);
+    const isWiderThanUsual = load.calls > Math.ceil(this.usualWidth);
     const record = {
       position: ++this.attempts,
       inFlight: load.calls - 1,
       servedBefore: this.served,
       isAboveRate,
       isAboveWidth,
-      isCautious: (!isAboveRate || rate.isBelowBest(sentAt)) && !isAboveWidth && !isProbe,
+      isCautious: (!isAboveRate || rate.isBelowBest(sentAt)) && !isAboveWidth && !isWiderThanUsual && !isProbe,
       isPaced: rate.gapMs(sentAt) > 0,
       isProbe,
     };
+    this.usualWidth += (load.calls - this.usualWidth) / Math.min(this.attempts, RECENT);
     this.slowStart.sent(departure);
     this.classifier.sent(record);
     if (heedsDelay) this.delay.sent(record, sentAt);
@@ -119,7 +124,7 @@ export class Controller {
 
   /** Lets fewer calls be in flight if that may cure the loss, and returns whether it may. */
   narrow(sample: Sample, record: SendRecord, load: Load): boolean {
-    return this.width.narrow(sample, record, this.companyOf(record, load));
+    return this.width.narrow(sample, record, this.companyOf(record, load), this.chanceOf(sample));
   }
 
   /** @param showsRate - Whether the episode can be that of a rate limit on this very scope. */

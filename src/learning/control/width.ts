@@ -55,8 +55,12 @@ export class Width {
       this.peak = { width, until: sample.answeredAt + Math.max(PEAK_MS, 3 * this.servedMs) };
   }
 
-  /** Narrows the width if that may cure the loss, and returns whether it may. */
-  narrow(sample: Sample, record: SendRecord, company: Company): boolean {
+  /**
+   * Narrows the width if that may cure the loss, and returns whether it may.
+   *
+   * @param chance - The share of such losses that is put down to chance. The cut is that much deeper, which tests it.
+   */
+  narrow(sample: Sample, record: SendRecord, company: Company, chance: number): boolean {
     const { answeredAt: now } = sample;
     const isLate = sample.outcome === 'late';
     if (this.wasCutFor(sample)) return isLate || this.lastCut!.form === 'late' || this.trim(company, now);
@@ -68,7 +72,7 @@ export class Width {
     if (edge === 0 || (!isLate && (now < this.isRateUntil || this.isFarBelowPeak(edge, now))))
       return isVain && !isLate ? this.undo(now) : false;
 
-    const to = Math.min(edge, record.inFlight || 1);
+    const to = Math.round((1 - chance) * Math.min(edge, record.inFlight || 1));
     const feedbackMs = FEEDBACK_TRIPS * Math.max(this.servedMs, tripOf(sample));
     if (!this.ceiling.cut({ edge: to, to, feedbackMs, isVain }, now)) return this.undo(now);
     this.lastCut = { answeredAs: sample.answeredAs, form: formOf(sample), lastSent: company.lastSent };
