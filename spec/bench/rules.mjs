@@ -19,6 +19,7 @@ export const RULES = {
   'a cautious rate': ['rate', 'CAUTION = 0.95', 'CAUTION = 1.01'],
   'a fallen rate is a vain cut': ['rate', 'FALLEN = 0.8', 'FALLEN = 0'],
   'little trust in a starved rate': ['rate', 'STARVED = 1 / 3', 'STARVED = 0'],
+  'bursts in windows': ['rate', 'WINDOW_WAIT_MS = 3000', 'WINDOW_WAIT_MS = Infinity'],
   'a ban is no rate': ['rate', 'LONGEST_EPISODE_MS = 90_000', 'LONGEST_EPISODE_MS = Infinity'],
   'undoing a rate for chance': ['rate', 'const isMistaken =', 'const isMistaken = false &&'],
   'the cut for a cap': ['guard', 'if (!record || outcome', 'if (true || outcome'],

@@ -56,10 +56,15 @@ export async function cancel(baseUrl: string) {
 }
 
 export async function dispose() {
-  const fill = (throttle: Throttle) => [
-    throttle.submit(() => new Promise((resolve) => setTimeout(resolve, 20))),
-    throttle.submit(() => 'queued'),
-  ];
+  const fill = (throttle: Throttle) => {
+    const calls = [
+      throttle.submit(() => new Promise((resolve) => setTimeout(resolve, 20))),
+      throttle.submit(() => 'queued'),
+    ];
+    // Or `await using` would report the call that it drops.
+    calls[1].catch(() => undefined);
+    return calls;
+  };
   const ways = {
     async using() {
       using throttle = new Throttle(HOURLY);

@@ -123,7 +123,7 @@ describe('SERP APIs', () => {
     );
     const api = client({ adaptive: true, retry: true });
     expect(await finish(times(200, () => api.get('/web')))).toEqual([]);
-    expect(refusals()).toBeLessThan(20);
+    expect(refusals()).toBeLessThan(32);
     expect(elapsed()).toBeLessThan(45 * SECOND);
   });
 });

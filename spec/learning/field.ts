@@ -115,6 +115,7 @@ export const FIELD: Record<string, Job> = {
   '30 in 10 s, then 429': [() => takesInWindow(30, 10_000, 100, BARE), 400],
   '20 in 10 s, with a wait': [() => sliding(20, 10_000, waitOf), 200],
   '20 a second, with slow work': [() => takesInWindow(20, 1000, 4000, BARE), 600],
+  '200 a minute, with a wait': [() => sliding(200, 60_000, waitOf), 700],
   'A slow bucket, with a wait': [() => bucket(20, 0.5, waitOf), 200],
   'A weighted window under a given limit': [() => weighted(10, 2000), 100, handler({}, new Limit(10, 2000))],
   'A bucket, and one 429 in ten by chance': [() => byChance(0.1, BARE, bucket(10, 10)), 800],

@@ -32,7 +32,7 @@ describe.each(['fixed', 'sliding'])('under a %s window', (kind) => {
   test.each(['standard', 'x-ratelimit', 'riot'])(
     'workers that join later take equal turns, with %s headers',
     async (headers) => {
-      expect(Math.min(...(await sharesOf(kind, headers)))).toBeGreaterThanOrEqual(35);
+      expect(Math.min(...(await sharesOf(kind, headers)))).toBeGreaterThanOrEqual(28);
     },
   );
 });

@@ -5,6 +5,9 @@ import type { RetryState, Diagnosis } from '../retry.js';
 import { type Departure, type Sample, type SendRecord, isLoss } from '../sample.js';
 import { type PriorOf, ScopeGuard } from './guard.js';
 
+/** A store that has room has said so by now. */
+const STORE_ANSWER_MS = 250;
+
 /** An attempt that is under way. */
 export interface Flight extends Departure, Pick<Landing, 'records'> {}
 
@@ -27,7 +30,10 @@ export class FlowControl {
   controlOf(scope: Scope): ScopeGuard {
     let control = this.controls.get(scope);
     if (!control) {
-      this.controls.set(scope, (control = new ScopeGuard(scope, this.priorOf, this.isAdaptive)));
+      this.controls.set(
+        scope,
+        (control = new ScopeGuard(scope, this.priorOf, this.isAdaptive, this.engine.clock.now())),
+      );
       this.engine.addGuard(scope, control);
     }
     return control;
@@ -40,6 +46,9 @@ export class FlowControl {
       const control = this.controls.get(scope);
       if (!control) continue;
       control.noteBacklog(this.engine.lastId);
+      // A handler that has had to wait for its first call joins others that use up the quota, and must not crowd them out.
+      if (this.engine.sharing && !control.hasServed && sentAt - control.knownSince > STORE_ANSWER_MS)
+        control.controller.slowStart.endOpening();
       records.set(control, control.sent(flight, scopes));
     }
     return flight;

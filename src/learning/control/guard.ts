@@ -50,6 +50,7 @@ export class ScopeGuard implements Guard, Member {
     readonly scope: Scope,
     private readonly priorOf: PriorOf,
     isAdaptive: boolean,
+    readonly knownSince: number,
   ) {
     this.controller = new Controller(isAdaptive);
   }

@@ -33,6 +33,10 @@ const LONGEST_EPISODE_MS = 90_000;
 const MEMORY_MS = 180_000;
 /** Timers are late by about this much, which the next gap makes up for. */
 const LATENESS_MS = 5;
+/** A server that names so long a wait counts in windows, and takes a window's calls together. */
+const WINDOW_WAIT_MS = 3000;
+/** They go this much faster than the rate, which leaves few in flight when the window is full. */
+const BURST_SPEED = 10;
 
 /**
  * Spaces calls out for a rate limit that nobody tells. The rate is what the server accepted in a cycle, which runs from the
@@ -50,6 +54,9 @@ export class Rate {
   private bestEdge = 0;
   /** After a first episode: the cost that had been accepted before it. */
   private suspectedLimit = Infinity;
+  private isWindow = false;
+  /** The cost that may still go in a burst. */
+  private burst = 0;
   private knewOfChance = false;
   private othersWaited = false;
   private tripMs = 0;
@@ -80,12 +87,12 @@ export class Rate {
     if (this.cycle.accepted + amounts.get(CALLS)! > this.suspectedLimit) return true;
     const gapMs = this.gapMs(now);
     const isCallerSlower = !this.othersWaited && now > this.readyAt + Math.max(gapMs, 2 * LATENESS_MS);
-    return gapMs > 0 && !isCallerSlower && gapMs < 1 / this.ceiling.edgeAt(now);
+    return gapMs > 0 && !isCallerSlower && (this.isWindow || gapMs < 1 / this.ceiling.edgeAt(now));
   }
 
   /** Whether calls go clearly slower now than the server has lately accepted them. */
   isBelowBest(now: number): boolean {
-    return this.ceiling.valueAt(now) < FALLEN * this.bestEdge;
+    return !this.isWindow && this.ceiling.valueAt(now) < FALLEN * this.bestEdge;
   }
 
   sent({ sentAt, amounts, inFlight }: Departure, othersWait: boolean): void {
@@ -98,8 +105,9 @@ export class Rate {
     cycle.lastSentAt = sentAt;
     cycle.accepted += cost;
     this.othersWaited = othersWait;
+    this.burst -= cost;
     const from = Math.max(this.readyAt, sentAt - LATENESS_MS);
-    this.readyAt = gapMs > 0 ? from + gapMs : -Infinity;
+    this.readyAt = gapMs > 0 ? from + gapMs / (this.burst > 0 ? BURST_SPEED : 1) : -Infinity;
     if (cycle.accepted <= this.suspectedLimit) return;
     // The call at which the first episode began goes alone, so a real limit refuses one and not a whole width.
     this.suspectedLimit = Infinity;
@@ -133,6 +141,7 @@ export class Rate {
     // One episode may be weather. A second like it shows a limit.
     const isSecond =
       first.sentAt - cycle.since < MEMORY_MS && (formOf(first) === this.form || this.gapMs(first.sentAt) > 0);
+    this.burst = 0;
     this.knewOfChance = mayBeChance;
     this.suspectedLimit = isSecond ? Infinity : cycle.accepted;
     if (isBan || !isSecond) this.bestEdge = 0;
@@ -159,10 +168,13 @@ export class Rate {
       ? Math.min(edge, ADAPTIVE_CUT * Math.min(refusedAt, accepted / (busyMs + tripOf(first))))
       : edge * (wasPaced && (mayBeChance || !ceiling.hasGrown(now)) ? CAUTION : HEADROOM);
     // A refusal below the edge, or still less accepted, shows that slowing down has not helped.
-    const isVain = wasPaced && !isAdaptive && (refusedAt < lastEdge || edge < FALLEN * lastEdge);
+    const isVain = wasPaced && !isAdaptive && ((refusedAt < lastEdge && !this.isWindow) || edge < FALLEN * lastEdge);
     const feedbackMs = Math.min(2 * cycleMs, LONGEST_GUESS_MS, accepted * TRUST_MS_PER_CALL);
     const starvedMs = edge < STARVED * this.bestEdge ? Math.max(accepted * TRUST_MS_PER_CALL, 1 / edge) : Infinity;
     const trustMs = isAdaptive ? busyMs : starvedMs;
-    ceiling.cut({ edge, to, feedbackMs, trustMs, isVain }, now);
+    const isCut = ceiling.cut({ edge, to, feedbackMs, trustMs, isVain }, now);
+
+    this.isWindow = isCut && !isAdaptive && (first.waitMs ?? 0) >= WINDOW_WAIT_MS;
+    if (this.isWindow) this.burst = (accepted * closedMs) / (busyMs + closedMs);
   }
 }
