@@ -55,8 +55,8 @@ describe('the browser bundle of Throttle and Limit', () => {
     expect(paths.filter((path) => /quota|ietf|ownership|hot-urls/.test(path))).toEqual([]);
   });
 
-  test('does not grow past 58 KB, minified and gzipped, RxJS included', async () => {
-    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(58_000);
+  test('does not grow past 59 KB, minified and gzipped, RxJS included', async () => {
+    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(59_000);
   });
 });
 

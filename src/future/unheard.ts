@@ -8,6 +8,8 @@ const MOST_ERRORS = 100;
 /** The error of a Future that nobody has awaited or subscribed to. */
 interface Failure {
   readonly error: unknown;
+  /** Its place among its owner's failures. */
+  readonly order: number;
   readonly owner: UnheardFailures;
   readonly onCollected: () => void;
 }
@@ -31,6 +33,7 @@ export class UnheardFailures {
   /** Those whose Futures were collected while a `drain()` was waiting, and how many more there were. */
   #saved: Failure[] = [];
   #unsaved = 0;
+  #added = 0;
 
   /** @param isDraining - Whether a `drain()` is waiting. An unhandled rejection would end the job that it waits for. */
   constructor(private readonly isDraining: () => boolean) {}
@@ -41,7 +44,7 @@ export class UnheardFailures {
 
   add(future: object, error: unknown): void {
     releaseFrames(error);
-    const failure: Failure = { error, owner: this, onCollected: () => this.#collected(failure) };
+    const failure: Failure = { error, order: this.#added++, owner: this, onCollected: () => this.#collected(failure) };
     byFuture.set(future, failure);
     this.#failures.add(failure);
     if (owners.size === 0) watchProcess('on');
@@ -75,11 +78,14 @@ export class UnheardFailures {
   }
 
   #collected(failure: Failure): void {
-    const isDraining = this.isDraining();
-    if (isDraining && this.#saved.length < MOST_ERRORS) return void this.#saved.push(failure);
-    this.remove(failure);
-    if (isDraining) this.#unsaved++;
-    else raise(failure.error);
+    if (!this.isDraining()) {
+      this.remove(failure);
+      return raise(failure.error);
+    }
+    if (this.#saved.push(failure) <= MOST_ERRORS) return;
+    // Futures are collected in any order, and it is the first failures that are kept.
+    this.remove(this.#saved.sort((a, b) => a.order - b.order).pop()!);
+    this.#unsaved++;
   }
 }
 
