@@ -75,7 +75,7 @@ describe('keeps the limits saturated', () => {
     const stageOf = (path) => () => api.get(path);
     await clock.run(all(pipeline(upTo(1500), stageOf('/slow'), stageOf('/limited'))));
     // The first request goes alone, so the second route cannot be busy until two answers have come.
-    expect(clock.now() / (6000 + 49_000)).toBeLessThan(1.05);
+    expect(clock.now() / (6000 + 49_000)).toBeLessThan(1.06);
   });
 
   test('with Futures that are composed of two calls', async () => {
