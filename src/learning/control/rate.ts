@@ -19,14 +19,10 @@ const HEADROOM = 1.01;
 /** After a refusal that came without any growth it starts below, where a limit refuses nothing and chance still does. */
 const CAUTION = 0.95;
 const ADAPTIVE_CUT = 0.5;
-/** What each episode leaves of the best rate so far. */
-const BEST_FADES = 0.9;
-/** A rate that is below this share of an earlier one has clearly fallen. */
+/** A rate that is below this share of the best since pacing began has clearly fallen. */
 const FALLEN = 0.8;
 /** A rate that few calls show may be another client's doing. So each call earns it only this much time, until it is borne out. */
 const TRUST_MS_PER_CALL = 1000;
-/** Another client can starve us at any rate, so one below this share of the best is never taken as borne out. */
-const STARVED = 1 / 3;
 /** A longer episode is an outage or a ban, and its length says nothing of a rate. */
 const LONGEST_EPISODE_MS = 90_000;
 /** Two episodes that are further apart than this show no limit. */
@@ -144,7 +140,6 @@ export class Rate {
     this.burst = 0;
     this.knewOfChance = mayBeChance;
     this.suspectedLimit = isSecond ? Infinity : cycle.accepted;
-    if (isBan || !isSecond) this.bestEdge = 0;
     if (isBan) ceiling.undo();
     else if (cycle.accepted > 0 && (isSecond || this.isAdaptive)) this.cut(episode, probe.sentAt, mayBeChance);
     this.form = isBan ? undefined : formOf(first);
@@ -160,18 +155,20 @@ export class Rate {
     // A wait that is named is rounded up, by half a second on average.
     const cycleMs = busyMs + closedMs - Math.min(ROUNDING_MS, latest.waitMs ?? 0) / 2;
     const edge = accepted / cycleMs;
-    this.bestEdge = Math.max(BEST_FADES * this.bestEdge, edge);
 
     const [refusedAt, lastEdge] = [ceiling.valueAt(now), ceiling.edgeAt(now)];
     const wasPaced = refusedAt < Infinity;
+    // A cycle's count can be off by one call, which matters where there are few.
+    const oneCall = 1 / cycleMs;
+    this.bestEdge = Math.max(wasPaced ? this.bestEdge : 0, edge - oneCall);
+    const hasFallen = edge + oneCall < FALLEN * this.bestEdge;
     const to = isAdaptive
       ? Math.min(edge, ADAPTIVE_CUT * Math.min(refusedAt, accepted / (busyMs + tripOf(first))))
       : edge * (wasPaced && (mayBeChance || !ceiling.hasGrown(now)) ? CAUTION : HEADROOM);
     // A refusal below the edge, or still less accepted, shows that slowing down has not helped.
-    const isVain = wasPaced && !isAdaptive && ((refusedAt < lastEdge && !this.isWindow) || edge < FALLEN * lastEdge);
+    const isVain = wasPaced && !isAdaptive && ((refusedAt < lastEdge && !this.isWindow) || hasFallen);
     const feedbackMs = Math.min(2 * cycleMs, LONGEST_GUESS_MS, accepted * TRUST_MS_PER_CALL);
-    const starvedMs = edge < STARVED * this.bestEdge ? Math.max(accepted * TRUST_MS_PER_CALL, 1 / edge) : Infinity;
-    const trustMs = isAdaptive ? busyMs : starvedMs;
+    const trustMs = isAdaptive ? busyMs : Infinity;
     const isCut = ceiling.cut({ edge, to, feedbackMs, trustMs, isVain }, now);
 
     this.isWindow = isCut && !isAdaptive && (first.waitMs ?? 0) >= WINDOW_WAIT_MS;
