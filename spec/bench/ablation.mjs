@@ -37,7 +37,7 @@ async function measure(rule) {
   const { FIELD, runField, seeded } = await load(rule);
   const means = {};
   for (const name of Object.keys(FIELD)) {
-    const mean = (means[name] = { seconds: 0, turnedAway: 0, lost: 0 });
+    const mean = (means[name] = { seconds: 0, p90: 0, turnedAway: 0, lost: 0 });
     for (const seed of seeds) {
       Math.random = seeded(seed);
       const result = await runField(name, seed);
@@ -47,9 +47,10 @@ async function measure(rule) {
   return means;
 }
 
-const isWorse = (a, b) => a.lost > b.lost || a.seconds > 1.15 * b.seconds || a.turnedAway > 1.25 * b.turnedAway + 3;
-const show = ({ seconds, turnedAway, lost }) =>
-  `${seconds.toFixed(seconds < 10 ? 1 : 0)} s, ${Math.round(turnedAway)} turned away${lost ? `, ${lost.toFixed(1)} lost` : ''}`;
+const isSlower = (a, b) => a.seconds > 1.15 * b.seconds || a.p90 > 1.5 * b.p90 + 1;
+const isWorse = (a, b) => a.lost > b.lost || isSlower(a, b) || a.turnedAway > 1.25 * b.turnedAway + 3;
+const show = ({ seconds, p90, turnedAway, lost }) =>
+  `${seconds.toFixed(seconds < 10 ? 1 : 0)} s, p90 ${p90.toFixed(1)} s, ${Math.round(turnedAway)} turned away${lost ? `, ${lost.toFixed(1)} lost` : ''}`;
 
 const whole = await measure();
 for (const [name, mean] of Object.entries(whole)) console.log(`${name}: ${show(mean)}`);

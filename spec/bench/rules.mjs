@@ -18,7 +18,6 @@ export const RULES = {
   'undoing the cut of a broken route': ['guard', 'origin !== this &&', 'false &&'],
   'a cautious rate': ['rate', 'CAUTION = 0.95', 'CAUTION = 1.01'],
   'a fallen rate is a vain cut': ['rate', 'FALLEN = 0.8', 'FALLEN = 0'],
-  'little trust in a starved rate': ['rate', 'STARVED = 1 / 3', 'STARVED = 0'],
   'bursts in windows': ['rate', 'WINDOW_WAIT_MS = 3000', 'WINDOW_WAIT_MS = Infinity'],
   'a ban is no rate': ['rate', 'LONGEST_EPISODE_MS = 90_000', 'LONGEST_EPISODE_MS = Infinity'],
   'undoing a rate for chance': ['rate', 'const isMistaken =', 'const isMistaken = false &&'],
@@ -30,5 +29,8 @@ export const RULES = {
   'a silent probe is served': ['guard', 'isTurnedAway(latest.outcome) &&', 'false &&'],
   'early probes': ['guard', 'const isBusy =', 'const isBusy = false &&'],
   'blaming a URL': ['hot-urls', 'LEAST_REFUSALS = 3', 'LEAST_REFUSALS = Infinity'],
-  'no width for a route that is given up': ['guard', "this.scope.role === 'path')", 'false)'],
+  'no cuts for a broken route': ['guard', 'if (this.isBroken)', 'if (false)'],
+  "a broken route is outside the origin's width": ['flow-control', 'route?.isBroken', 'false'],
+  'a straggler is no congestion': ['blame', "loss.outcome === 'late'", 'false'],
+  'attempts below the best rate show chance': ['controller', ' || rate.isBelowBest(sentAt)', ''],
 };

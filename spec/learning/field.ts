@@ -1,6 +1,7 @@
 // Jobs on deployments and with callers of many kinds. The specs and the ablation benchmark share them.
 import { Limit } from '../../src';
 import {
+  HOPELESS,
   STRANGERS,
   type Stranger,
   byChance,
@@ -76,8 +77,7 @@ const mixed =
   (every: number, other: (id: number) => string, isHopeless = false) =>
   (setup) => {
     const { controls, send } = handler()(setup);
-    const sendOther = (id) =>
-      controls.get(other(id)).catch((error) => (isHopeless ? undefined : Promise.reject(error)));
+    const sendOther = (id) => controls.get(other(id)).catch((error) => (isHopeless ? HOPELESS : Promise.reject(error)));
     return { controls, send: (id: number) => (id % every === every - 1 ? sendOther(id) : send(id)) };
   };
 
@@ -97,6 +97,17 @@ const inProcesses = (count: number) => (setup) => {
   const all = Array.from({ length: count }, () => handler()(setup));
   return { send: (id: number) => all[id % count].send(id) };
 };
+
+/** The calls come by chance within `seconds`. */
+const trickling = (seconds: number) => (setup) => ({
+  ...handler()(setup),
+  startOf: (_id, random) => 1000 * seconds * random(),
+});
+
+/** Thirty calls come together, every three seconds. */
+const inPages =
+  (clientOf = handler()) =>
+  (setup) => ({ ...clientOf(setup), startOf: (id) => 3000 * Math.floor(id / 30) });
 
 const hopeless = (every: number) =>
   byWorkers(
@@ -133,6 +144,22 @@ export const FIELD: Record<string, Job> = {
     hopeless(4),
   ],
   'A route that always times out': [() => brokenRoute({ status: 504, afterMs: 10_000 }), 800, hopeless(4)],
+  'Pages beside a route that always times out': [
+    () => brokenRoute({ status: 504, afterMs: 10_000 }),
+    900,
+    inPages(mixed(4, (id) => `/other/${id}`, true)),
+  ],
+  'Pages, and a few calls that are never answered': [
+    () => works((random) => (random() < 0.03 ? 200_000 : 30)),
+    1200,
+    inPages(),
+  ],
+  'A trickle, a cap, and one 429 in ten by chance': [
+    () => byChance(0.1, BARE, takesAtOnce(5, 200, { status: 503 })),
+    1500,
+    trickling(170),
+  ],
+  'A trickle beside a neighbour': [() => shared(5, sliding(5, 1000, waitOf)), 450, trickling(240)],
 };
 
 export function runField(name: string, seed = 1) {

@@ -19,9 +19,6 @@ import {
 beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seeded(1)));
 afterEach(() => jest.restoreAllMocks());
 
-beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seeded(1)));
-afterEach(() => jest.restoreAllMocks());
-
 test.each(Object.entries(STRANGERS))(
   '%s: no call is lost, at 0.7 of its pace or more, or 0.6 under chance',
   async (name, [make, calls, best]) => {

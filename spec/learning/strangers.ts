@@ -52,6 +52,9 @@ export const byChance =
   (at, random, path) =>
     random() < share ? loss : server(at, random, path);
 
+/** What a client's `send` gives for a call that was bound to fail. */
+export const HOPELESS = Symbol('hopeless');
+
 const BASE_URL = 'http://api.test';
 
 export const handler =
@@ -75,8 +78,13 @@ export const throttle =
     return { controls, send: () => controls.submit(task) };
   };
 
-/** Makes every call at once, in virtual time, with 10 to 60 ms each way. */
-export function meet(server: Stranger, calls: number, clientOf: (setup) => { controls?; send } = handler(), seed = 1) {
+/** Makes every call at once, or when the client's `startOf` says, in virtual time, with 10 to 60 ms each way. */
+export function meet(
+  server: Stranger,
+  calls: number,
+  clientOf: (setup) => { controls?; send; startOf? } = handler(),
+  seed = 1,
+) {
   const [clock, random] = [new VirtualClock(START), seeded(seed)];
   const elapsed = () => clock.now() - START;
   const sleep = (ms: number) => new Promise((resolve) => clock.schedule(resolve, Math.round(ms)));
@@ -92,11 +100,18 @@ export function meet(server: Stranger, calls: number, clientOf: (setup) => { con
     if (error) throw error;
     return new Response(null, init);
   };
-  const { controls, send } = clientOf({ fetch, scheduler: imperfect(clock) });
-  const results = Promise.allSettled(Array.from({ length: calls }, (_, id) => send(id)));
+  const { controls, send, startOf } = clientOf({ fetch, scheduler: imperfect(clock) });
+  const waits: number[] = [];
+  async function timed(id: number) {
+    if (startOf) await sleep(startOf(id, random));
+    const madeAt = elapsed();
+    if ((await send(id)) !== HOPELESS) waits.push(elapsed() - madeAt);
+  }
+  const results = Promise.allSettled(Array.from({ length: calls }, (_, id) => timed(id)));
   async function end() {
     const lost = (await clock.run(results)).filter(({ status }) => status === 'rejected').length;
-    return { ...counts, lost, seconds: elapsed() / 1000 };
+    const p90 = (waits.sort((a, b) => a - b)[Math.floor(0.9 * waits.length)] ?? 0) / 1000;
+    return { ...counts, lost, seconds: elapsed() / 1000, p90 };
   }
   return { clock, controls, end };
 }

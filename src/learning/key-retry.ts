@@ -1,8 +1,10 @@
-import { type Engine, type RetryPolicy, type Run, type Scope, askWhen, backoff } from '../engine/index.js';
+import { type Engine, type RetryPolicy, type Run, type Scope, askWhen } from '../engine/index.js';
 import { CALLS } from '../limit/cost.js';
 import { readThrown } from '../signals/thrown.js';
 import { type Verdict, holdOf, waitOf } from '../signals/verdict.js';
+import { Trouble } from './control/trouble.js';
 import { RetryState, type Diagnosis, decideRetry } from './retry.js';
+import type { Sample } from './sample.js';
 
 /** A key that has been refused this often while others were served is refused for itself, and holds no other. */
 const REFUSALS_BY_CHANCE = 3;
@@ -32,8 +34,7 @@ class KeyState extends RetryState {
 export class KeyRetrier {
   private readonly states = new WeakMap<object, KeyState>();
   private servedAt = -Infinity;
-  /** Since when keys have been refused with none served, and in how many rounds of batches. */
-  private trouble: { readonly since: number; readonly rounds: number; readonly latestAt: number } | undefined;
+  private trouble = new Trouble();
 
   constructor(
     private readonly engine: Engine,
@@ -45,7 +46,6 @@ export class KeyRetrier {
     this.hold(
       run,
       keys.filter((key) => !this.isAtFault(key)).map((key) => this.verdictOn(key)),
-      1,
     );
   }
 
@@ -56,19 +56,16 @@ export class KeyRetrier {
   judge(run: Run, keys: readonly FailedKey[], hasServed: boolean, refusal?: Verdict): KeyRuling[] {
     const { engine, policy } = this;
     const now = engine.clock.now();
-    if (hasServed) [this.servedAt, this.trouble] = [now, undefined];
+    if (hasServed) [this.servedAt, this.trouble] = [now, new Trouble()];
     const verdicts = keys.map((key) => refusal ?? this.verdictOn(key));
     const refusals = verdicts.filter(({ refused }) => refused);
     const shared = verdicts.filter(({ refused }, index) => refused && !this.isAtFault(keys[index]!));
-    // Batches that were in flight together are one round.
-    if (shared.length > 0 && run.startedAt > (this.trouble?.latestAt ?? -Infinity))
-      this.trouble = { since: this.trouble?.since ?? now, rounds: (this.trouble?.rounds ?? 0) + 1, latestAt: now };
-    const heldMs = this.hold(run, shared, this.trouble?.rounds ?? 1);
+    const heldMs = this.hold(run, shared);
     if (refusals[0] && !refusal) run.report('refused', { status: 429, retryAfterMs: waitOf(refusals[0]) });
 
     const hasCompany = keys.length > 1 || scopeOf(run).usage(CALLS).waitingCalls > 0;
     const times = {
-      troubledMs: now - (this.trouble?.since ?? now),
+      troubledMs: now - (this.trouble.episode?.first.answeredAt ?? now),
       unservedMs: now - this.servedAt,
       tripMs: now - run.startedAt,
     };
@@ -116,14 +113,15 @@ export class KeyRetrier {
   }
 
   /** Returns for how long the scope is held. */
-  private hold(run: Run, verdicts: readonly Verdict[], rounds: number): number {
+  private hold(run: Run, verdicts: readonly Verdict[]): number {
     const refusals = verdicts.filter(({ refused }) => refused);
     if (refusals.length === 0) return 0;
     const { engine } = this;
     const scope = scopeOf(run);
-    const heldMs = Math.ceil(scope.heldUntil() - engine.clock.now());
+    const now = engine.clock.now();
+    const heldMs = Math.ceil(scope.heldUntil() - now);
     const statedMs = refusals.reduce((longest, verdict) => Math.max(longest, holdOf(verdict) ?? 0), 0);
-    const holdMs = statedMs || (heldMs > 0 && rounds === 1 ? heldMs : backoff(this.policy, rounds));
+    const holdMs = this.trouble.turnedAway(refusalOf(run, statedMs || undefined, now), 'own', this.policy);
     if (holdMs > heldMs) engine.hold(scope, holdMs, 'refusal');
     return Math.max(holdMs, heldMs);
   }
@@ -132,4 +130,10 @@ export class KeyRetrier {
 /** The narrowest scope that the user has named, or else the server, or else all calls. */
 function scopeOf({ scopes }: Run): Scope {
   return scopes.find(({ role }) => role === 'scope' || role === 'route' || role === 'server') ?? scopes.at(-1)!;
+}
+
+/** A batch whose keys were refused, as a sample. Times stand in for the order of attempts. */
+function refusalOf({ amounts, startedAt: sentAt }: Run, waitMs: number | undefined, now: number): Sample {
+  const times = { sentAt, arrivedBy: now, answeredAt: now, leewayMs: 0, sentAfter: sentAt, answeredAs: now + 1 };
+  return { ...times, amounts, outcome: 'refused', waitMs, inFlight: 0, hasReadings: false };
 }

@@ -1,4 +1,4 @@
-import { type Sample, isTurnedAway } from '../sample.js';
+import { type Sample, isTurnedAway, tripOf } from '../sample.js';
 import { type Blame, LONGEST_GUESS_MS } from './probe-gap.js';
 
 /** After a longer wait, the next call from another scope is refused too if the limit is a common one. */
@@ -100,6 +100,13 @@ export class Evidence {
   /** Whether probes have lately shown that the members have a limit in common. */
   isConfirmed(now: number): boolean {
     return now - this.confirmedAt < LONGEST_GUESS_MS;
+  }
+
+  /** Whether an attempt has timed out while one that was sent much later was served, so that no queue can have held it. */
+  isStraggler(loss: Sample): boolean {
+    const { lastServed } = this;
+    const halfMs = tripOf(loss) / 2;
+    return loss.outcome === 'late' && lastServed !== undefined && lastServed.sentAt > loss.sentAt + halfMs;
   }
 
   /** Whether others were served after the member was turned away by itself, so that the fault is its own. */

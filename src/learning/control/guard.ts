@@ -2,11 +2,20 @@ import type { Guard, RetryPolicy, Run, Scope } from '../../engine/index.js';
 import { type Amounts, CALLS } from '../../limit/cost.js';
 import type { LimitUse } from '../../limit/limit-use.js';
 import { Limit, roughly } from '../../limit/limit.js';
-import { type Departure, ROUNDING_MS, type Sample, type SendRecord, isTurnedAway, tripOf } from '../sample.js';
+import {
+  type Departure,
+  ROUNDING_MS,
+  SILENCE_MS,
+  type Sample,
+  type SendRecord,
+  afterLastStart,
+  isTurnedAway,
+  tripOf,
+} from '../sample.js';
 import { Evidence, type Member, SHORT_WAIT_MS, type Suspect } from './blame.js';
 import { Controller } from './controller.js';
 import { type Blame, LONGEST_GUESS_MS } from './probe-gap.js';
-import type { Prior } from './slow-start.js';
+import { type Prior, SLOW_START_WIDTH } from './slow-start.js';
 import { type Episode, Trouble } from './trouble.js';
 
 /** A refusal has come by now, unless refusals have been taking longer. */
@@ -63,6 +72,11 @@ export class ScopeGuard implements Guard, Member {
     return this.evidence.lastServed !== undefined;
   }
 
+  /** Whether it is a route that has never worked, and is given up. Fewer calls in flight would not cure it. */
+  get isBroken(): boolean {
+    return this.hasGivenUp && !this.hasServed && this.scope.role === 'path';
+  }
+
   /** For how long it has been in an episode, with nothing served. */
   troubledMs(now: number): number {
     const { episode } = this.trouble;
@@ -73,8 +87,7 @@ export class ScopeGuard implements Guard, Member {
     if (this.unreadRefusals > 0) return Infinity;
     const load = this.scope.usage(CALLS);
     const { episode } = this.trouble;
-    // A route that has never worked is not cured by fewer calls in flight, and its origin still bounds them.
-    if (this.hasGivenUp && !this.hasServed && this.scope.role === 'path') return -Infinity;
+    if (this.isBroken) return load.calls < SLOW_START_WIDTH ? -Infinity : afterLastStart(load, SILENCE_MS);
     if (!episode || this.hasGivenUp) return this.controller.readyAt(load, this.priorOf(this, amounts, scopes), now);
     const silenceMs = this.isSlowToServe(episode) ? Math.max(REFUSAL_MS, this.controller.rate.gapMs(now)) : undefined;
     return Math.max(this.trouble.probeAt(load, silenceMs), this.yieldsUntil(episode));

@@ -77,6 +77,7 @@ export class Inquiry {
   private find(): Finding {
     const { sample, controls, call } = this;
     const narrowest = controls[0]!;
+    if (narrowest.evidence.isStraggler(sample)) return { fault: 'call' };
     const isAccused = narrowest.evidence.isAtFault(call);
     const isRun =
       isAccused && call.loneLosses < FEW_LOSSES && narrowest.noteLoss(sample, sample.records.get(narrowest));
