@@ -131,6 +131,7 @@ export const FIELD: Record<string, Job> = {
   'A weighted window under a given limit': [() => weighted(10, 2000), 100, handler({}, new Limit(10, 2000))],
   'A bucket, and one 429 in ten by chance': [() => byChance(0.1, BARE, bucket(10, 10)), 800],
   'One 429 in ten by chance, with a wait': [() => byChance(0.1, waitOf(1000), works(200)), 800],
+  'Slow work, and one 429 in ten by chance, with a wait': [() => byChance(0.1, waitOf(1000), workers(20, 1000)), 1200],
   'A greedy neighbour': [() => shared(7.5, sliding(100, 20_000, waitOf)), 500],
   'A greedy neighbour, and no wait': [() => shared(7.5, takesInWindow(5, 1000, 30, { status: 503 })), 500],
   'Three processes under one limit': [() => sliding(50, 5000, waitOf), 900, inProcesses(3)],

@@ -64,6 +64,19 @@ describe('in the field', () => {
     expect(seconds).toBeLessThan(mostSeconds);
     expect(turnedAway).toBeLessThanOrEqual(mostLosses);
   });
+
+  test.each([
+    ['Pages, and a few calls that are never answered', 1],
+    ['Pages beside a route that always times out', 1],
+    ['A trickle, a cap, and one 429 in ten by chance', 10],
+  ])('%s: nine calls in ten take less than %i s', async (name, mostSeconds) => {
+    const { lost, p90 } = await runField(name);
+    expect([lost, p90 < mostSeconds]).toEqual([0, true]);
+  });
+
+  test('a slow bucket is not taken for chance', async () => {
+    expect((await runField('A slow bucket, with a wait')).turnedAway).toBeLessThan(40);
+  });
 });
 
 describe('the width', () => {
@@ -123,9 +136,12 @@ describe('chance', () => {
     ['429s', { status: 429 }, 50],
     ['429s that name a second', { status: 429, headers: { 'retry-after': '1' } }, 90],
     ['500s', { status: 500 }, 50],
-  ])('costs no call and little time: one in ten %s', async (_, loss, most) => {
-    const { lost, seconds } = await meet(byChance(0.1, loss, works(200)), 2000).end();
-    expect([lost, seconds < most]).toEqual([0, true]);
+  ])('costs no call, and little time in the median job: one in ten %s', async (_, loss, most) => {
+    const jobs = [];
+    for (const seed of [1, 2, 3, 4, 5])
+      jobs.push(await meet(byChance(0.1, loss, works(200)), 2000, handler(), seed).end());
+    expect(jobs.filter(({ lost }) => lost > 0)).toEqual([]);
+    expect(jobs.map(({ seconds }) => seconds).sort((a, b) => a - b)[2]).toBeLessThan(most);
   });
 
   test('does not hide a limit', async () => {
@@ -195,19 +211,6 @@ test('a lockout that each request starts anew is outlasted', async () => {
     return answer;
   };
   expect((await meet(server, 30).end()).lost).toBe(0);
-});
-
-test('an episode on a slow endpoint ends with a probe that is not turned away, before its work is done', async () => {
-  const clock = new VirtualClock();
-  const tasks = new Throttle({ scheduler: clock, retry: true });
-  const starts = [];
-  const task = () => {
-    if (starts.push(clock.now()) === 2) throw { status: 429, headers: { 'retry-after': '1' } };
-    return new Promise((resolve) => clock.schedule(resolve, 5000));
-  };
-  await clock.run(tasks.submit(task));
-  await clock.run(Promise.all(Array.from({ length: 4 }, () => tasks.submit(task))));
-  expect(starts.slice(0, 4)).toEqual([0, 5000, 6000, 6250]);
 });
 
 test('while an origin is probed for two routes that are refused, a third gets its turn', async () => {

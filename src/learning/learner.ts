@@ -1,10 +1,10 @@
-import type { Engine, RetryPolicy, Run, Scope, ScopeOptions } from '../engine/index.js';
+import type { Engine, RetryPolicy, Run, Scope } from '../engine/index.js';
 import { CALLS } from '../limit/cost.js';
 import type { Findings } from '../signals/read-signals.js';
 import { holdOf } from '../signals/verdict.js';
 import { readWorkingTime } from '../signals/working-time.js';
 import { FlowControl } from './control/flow-control.js';
-import { HotUrls } from './control/hot-urls.js';
+import { UrlScopes } from './control/url-scopes.js';
 import { type Owners, namedAmong, ownersOf, suspectsOf } from './ownership/owners.js';
 import { PathShapes } from './ownership/paths.js';
 import { QuotaLearner } from './ownership/quota-learner.js';
@@ -12,7 +12,7 @@ import type { RouteAnswer } from './ownership/route-quotas.js';
 import { requestPrior } from './control/priors.js';
 import type { QuotaGuard } from './quota/guard.js';
 import type { RetryState, Diagnosis } from './retry.js';
-import { type Outcome, type Sample, isTurnedAway } from './sample.js';
+import { type Outcome, type Sample, type Target } from './sample.js';
 import { Leeway } from './stamp/leeway.js';
 
 /** What was learned is dropped after this long without a request, and learned again. */
@@ -27,16 +27,6 @@ export interface LearnerOptions {
   readonly tellsAll: boolean;
   /** Whether a slot may be stamped ahead of its response. */
   readonly hasLeeway: boolean;
-}
-
-/** What a request asks for. */
-export interface Target {
-  readonly server: string;
-  readonly method: string;
-  /** Without secrets, since users see it. */
-  readonly path: string;
-  /** With its query. */
-  readonly url: string;
 }
 
 /** What the learner is told of one attempt. */
@@ -54,8 +44,7 @@ export class Learner {
   private readonly flow: FlowControl;
   private readonly quotas: QuotaLearner | undefined;
   private readonly shapes = new WeakMap<Scope, PathShapes>();
-  /** Of the routes that have had a refusal. */
-  private hotUrls = new WeakMap<Scope, HotUrls>();
+  private readonly urls: UrlScopes;
   private leeways = new WeakMap<Scope, Leeway>();
   private remembered = { count: 0, until: -Infinity };
 
@@ -68,6 +57,7 @@ export class Learner {
       (control, amounts, scopes) => requestPrior(control.scope, control, amounts, scopes, options.tellsAll),
       options.isAdaptive,
     );
+    this.urls = new UrlScopes(engine, (scope) => this.remember(scope));
     if (options.readsQuotas) this.quotas = new QuotaLearner(engine, (scope) => this.remember(scope));
   }
 
@@ -82,7 +72,7 @@ export class Learner {
       const within = JSON.stringify([request.server, ...named.map(({ key }) => key)]);
       const name = `${request.method} ${this.shapes.get(origin)!.of(request.path)}`;
       const route = this.engine.scope('path', name, { within });
-      const url = this.hotUrls.has(route) && this.engine.findScope(...urlScope(request, route));
+      const url = this.urls.find(request, route);
       scopes.unshift(...(url ? [route, url] : [route]));
     }
     for (const scope of scopes) {
@@ -132,7 +122,7 @@ export class Learner {
           if (outcome === 'served' && sample.waitMs)
             engine.hold(owners.named[0] ?? owners.widest, sample.waitMs, 'refusal');
           if (outcome === 'refused') this.leewayOf(owners).refused(sample.answeredAt);
-          if (spent.length === 0 && !findings?.scope) url = this.noteUrl(run, target, owners.route, outcome);
+          if (spent.length === 0 && !findings?.scope) url = this.urls.ended(run.id, target, owners.route, outcome);
           const suspects = this.suspectsFor(owners, findings, spent);
           diagnosis = flow.blame(run, sample, url ? [url, ...suspects] : suspects, call, policy);
         });
@@ -146,25 +136,10 @@ export class Learner {
     engine.update(engine.scopes(), () => {
       this.flow.forget();
       this.leeways = new WeakMap();
-      this.hotUrls = new WeakMap();
+      this.urls.forget();
       this.quotas?.forget();
       for (const scope of engine.scopes()) engine.lift(scope);
     });
-  }
-
-  /** Gives the URL's own scope if the attempt was refused and the URL has one, or has now earned one. */
-  private noteUrl(run: Run, target: Target, route: Scope, outcome: Outcome): Scope | undefined {
-    if (outcome === 'served') this.hotUrls.get(route)?.served(target.url);
-    if (!isTurnedAway(outcome) || route.role !== 'path') return undefined;
-    const hotUrls = this.hotUrls.get(route) ?? new HotUrls();
-    this.hotUrls.set(route, hotUrls);
-    const known = this.engine.findScope(...urlScope(target, route));
-    if (known) return known;
-    hotUrls.refused(target.url, run.id);
-    if (!hotUrls.isHot(target.url)) return undefined;
-    const scope = this.engine.scope(...urlScope(target, route));
-    this.remember(scope);
-    return scope;
   }
 
   private leewayFor(owners: Owners, guards: readonly QuotaGuard[], sentAt: number, headers: Headers): number {
@@ -219,9 +194,4 @@ export class Learner {
     const idleAt = (): number => Math.max(now, scope.usage(CALLS).lastStartAt) + MEMORY_MS;
     this.engine.addGuard(scope, { reason: 'quota', readyAt: () => -Infinity, idleAt });
   }
-}
-
-/** Names the scope of one URL. It stays out of stores, since a query may hold a secret. */
-function urlScope({ method, path, url }: Target, route: Scope): ['path', string, ScopeOptions] {
-  return ['path', `${method} ${path}`, { within: JSON.stringify([route.key, url]), isLocal: true }];
 }

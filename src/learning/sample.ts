@@ -19,6 +19,16 @@ export const SILENCE_MS = 1000;
  */
 export type Outcome = 'served' | 'declined' | 'refused' | 'shed' | 'late' | 'down' | 'broken' | 'unknown';
 
+/** What a request asks for. */
+export interface Target {
+  readonly server: string;
+  readonly method: string;
+  /** Without secrets, since users see it. */
+  readonly path: string;
+  /** With its query. */
+  readonly url: string;
+}
+
 /** What is known of an attempt when it starts. */
 export interface Departure {
   readonly amounts: Amounts;

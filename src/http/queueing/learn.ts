@@ -1,7 +1,7 @@
 import { TimeoutError } from '../../future/errors.js';
-import type { Learner, Target, Watch } from '../../learning/learner.js';
+import type { Learner, Watch } from '../../learning/learner.js';
 import type { Diagnosis } from '../../learning/retry.js';
-import { type Outcome, outcomeOfFailure } from '../../learning/sample.js';
+import { type Outcome, type Target, outcomeOfFailure } from '../../learning/sample.js';
 import { type Amounts, CALLS } from '../../limit/cost.js';
 import { isTimeout } from '../../signals/network.js';
 import { type Findings, readSignals } from '../../signals/read-signals.js';

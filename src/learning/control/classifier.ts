@@ -89,16 +89,11 @@ export class Classifier {
     return position > this.judgedUpTo && !isProbe;
   }
 
-  /** The cautious losses that a served attempt has followed, or 0 if most of them came side by side. */
+  /** The recent cautious losses that a served attempt has followed. */
   private countOf(form: Form): number {
-    const positions = new Set<number>();
-    for (const { form: its, record, cautious } of this.losses) {
-      const isRecent = cautious > this.cautious - ATTEMPTS[1];
-      if (its === form && isRecent && record.isCautious && record.position < this.servedUpTo)
-        positions.add(record.position);
-    }
-    const isolated = [...positions].filter((it) => !positions.has(it - 1) && !positions.has(it + 1));
-    return this.servedUpTo >= ATTEMPTS[0] && 3 * isolated.length >= positions.size ? positions.size : 0;
+    const counts = ({ form: its, record, cautious }: Loss): boolean =>
+      its === form && cautious > this.cautious - ATTEMPTS[1] && record.isCautious && record.position < this.servedUpTo;
+    return this.servedUpTo >= ATTEMPTS[0] ? this.losses.filter(counts).length : 0;
   }
 }
 

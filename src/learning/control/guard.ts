@@ -6,9 +6,9 @@ import {
   type Departure,
   ROUNDING_MS,
   SILENCE_MS,
+  afterLastStart,
   type Sample,
   type SendRecord,
-  afterLastStart,
   isTurnedAway,
   tripOf,
 } from '../sample.js';
@@ -18,8 +18,6 @@ import { type Blame, LONGEST_GUESS_MS } from './probe-gap.js';
 import { type Prior, SLOW_START_WIDTH } from './slow-start.js';
 import { type Episode, Trouble } from './trouble.js';
 
-/** A refusal has come by now, unless refusals have been taking longer. */
-const REFUSAL_MS = 250;
 /** With more probes than this in one episode, the first have waited long enough. */
 const MOST_ASIDE = 64;
 /** Long enough for another scope's probe to go first although timers are late. */
@@ -52,8 +50,6 @@ export class ScopeGuard implements Guard, Member {
   /** When its last episode ended, unless that turned out to be a narrower scope's. */
   private troubledUntil = -Infinity;
   private servedAt = -Infinity;
-  /** The latest probe, while it is unanswered. */
-  private probe: Departure | undefined;
 
   constructor(
     readonly scope: Scope,
@@ -72,11 +68,6 @@ export class ScopeGuard implements Guard, Member {
     return this.evidence.lastServed !== undefined;
   }
 
-  /** Whether it is a route that has never worked, and is given up. Fewer calls in flight would not cure it. */
-  get isBroken(): boolean {
-    return this.hasGivenUp && !this.hasServed && this.scope.role === 'path';
-  }
-
   /** For how long it has been in an episode, with nothing served. */
   troubledMs(now: number): number {
     const { episode } = this.trouble;
@@ -87,20 +78,17 @@ export class ScopeGuard implements Guard, Member {
     if (this.unreadRefusals > 0) return Infinity;
     const load = this.scope.usage(CALLS);
     const { episode } = this.trouble;
-    if (this.isBroken) return load.calls < SLOW_START_WIDTH ? -Infinity : afterLastStart(load, SILENCE_MS);
+    // A route that has never worked is not cured by fewer calls in flight. It only must not fill its origin's width.
+    if (this.hasGivenUp && !this.hasServed && this.scope.role === 'path')
+      return load.calls < SLOW_START_WIDTH ? -Infinity : afterLastStart(load, SILENCE_MS);
     if (!episode || this.hasGivenUp) return this.controller.readyAt(load, this.priorOf(this, amounts, scopes), now);
-    const silenceMs = this.isSlowToServe(episode) ? Math.max(REFUSAL_MS, this.controller.rate.gapMs(now)) : undefined;
-    return Math.max(this.trouble.probeAt(load, silenceMs), this.yieldsUntil(episode));
+    return Math.max(this.trouble.probeAt(load), this.yieldsUntil(episode));
   }
 
   sent(departure: Departure, scopes: readonly Scope[]): SendRecord {
-    const { episode } = this.trouble;
-    // The last probe has not been turned away, and to wait until it is served would waste the time of its work.
-    if (episode && this.probe && this.isSlowToServe(episode))
-      this.reopen({ ...this.evidence.lastServed!, ...this.probe, answeredAt: departure.sentAt });
-    this.probe = this.trouble.episode && !this.hasGivenUp ? departure : undefined;
+    const isProbe = this.trouble.episode !== undefined && !this.hasGivenUp;
     const prior = this.priorOf(this, departure.amounts, scopes);
-    return this.controller.sent(departure, this.scope.usage(CALLS), prior, this.probe !== undefined);
+    return this.controller.sent(departure, this.scope.usage(CALLS), prior, isProbe);
   }
 
   /** Marks the calls so far as a backlog, if enough wait. `lastId` is the latest call's id. */
@@ -110,7 +98,6 @@ export class ScopeGuard implements Guard, Member {
 
   ended(sample: Sample, record: SendRecord | undefined): void {
     const { outcome } = sample;
-    if (sample.sentAt === this.probe?.sentAt) this.probe = undefined;
     if (outcome === 'served' || outcome === 'declined') {
       this.reopen(sample);
       this.servedAt = sample.answeredAt;
@@ -229,16 +216,6 @@ export class ScopeGuard implements Guard, Member {
       uses.push({ ...guessed, name, limit: Limit.concurrent(ceiling), capacity: ceiling, used });
     }
     return uses;
-  }
-
-  /** Whether being served takes so much longer than being turned away that silence tells the two apart. */
-  private isSlowToServe({ latest }: Episode): boolean {
-    const { lastServed } = this.evidence;
-    return (
-      isTurnedAway(latest.outcome) &&
-      !this.hasGivenUp &&
-      tripOf(lastServed ?? latest) > Math.max(REFUSAL_MS, 3 * tripOf(latest))
-    );
   }
 
   /** Ends the episode, if there is one and the attempt was sent knowing of it. */

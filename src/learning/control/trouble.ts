@@ -80,11 +80,11 @@ export class Trouble {
   }
 
   /** One probe goes at a time. A server that turns calls away does so quickly, so a slow probe is likely being served. */
-  probeAt(load: Load, leastMs: number = PROBE_TIMEOUT_MS[0]): number {
+  probeAt(load: Load): number {
     const latest = this.episode?.latest;
     if (!latest || load.calls === 0) return -Infinity;
     const isProbing = load.unstarted > 0 || load.lastStartAt > latest.answeredAt;
-    return isProbing ? afterLastStart(load, clamp(3 * tripOf(latest), leastMs, PROBE_TIMEOUT_MS[1])) : -Infinity;
+    return isProbing ? afterLastStart(load, clamp(3 * tripOf(latest), ...PROBE_TIMEOUT_MS)) : -Infinity;
   }
 
   /** An attempt that was in flight when the round began starts no new one, but its wait is kept to. */
