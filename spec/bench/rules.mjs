@@ -25,6 +25,7 @@ export const RULES = {
   'a rate, far below the peak': ['width', 'NEARLY = 0.5', 'NEARLY = 0'],
   'a rate, once shown': ['width', 'RATE_MS = 90_000', 'RATE_MS = 0'],
   'a deeper cut under chance': ['width', '(1 - chance)', '1'],
+  'any probe ends an episode': ['trouble', 'episode.first.answeredAs', 'episode.latest.answeredAs'],
   'early probes': ['guard', 'const isBusy =', 'const isBusy = false &&'],
   'blaming a URL': ['hot-urls', 'LEAST_REFUSALS = 3', 'LEAST_REFUSALS = Infinity'],
   'no cuts for a broken route': ['guard', "this.scope.role === 'path')", 'false)'],

@@ -160,6 +160,7 @@ export const FIELD: Record<string, Job> = {
     1500,
     trickling(170),
   ],
+  'A trickle of slow work, a cap, and one 429 in ten by chance': [() => byChance(0.1, BARE, takesAtOnce(2, 4000, { status: 503 })), 200, trickling(800)],
   'A trickle beside a neighbour': [() => shared(5, sliding(5, 1000, waitOf)), 450, trickling(240)],
 };
 

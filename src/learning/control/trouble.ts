@@ -71,10 +71,10 @@ export class Trouble {
     return holdMs;
   }
 
-  /** Gives the episode that the attempt ends. */
+  /** Gives the episode that the attempt ends. Any probe does, even if a later one has been turned away while it was served. */
   served(sample: Sample): Episode | undefined {
     const { episode } = this;
-    if (!episode || !this.isNews(sample)) return undefined;
+    if (!episode || sample.sentAfter < episode.first.answeredAs) return undefined;
     this.phase = { name: 'calm', sinceAnswer: episode.latest.answeredAs };
     return episode;
   }
