@@ -21,7 +21,7 @@ const LAYERS = {
   throttle: [...ENGINE, 'features/index.ts', 'jobs/', 'signals/', 'learning/'],
   http: [...ENGINE, 'features/index.ts', 'jobs/', 'signals/', 'learning/', 'throttle/controls.ts'],
   light: [...ENGINE, 'features/index.ts', 'signals/', 'throttle/', 'http/'],
-  pool: [...BASICS, 'queue/', 'engine/', 'features/', 'signals/', 'throttle/', 'http/'],
+  pool: [...ENGINE, 'features/index.ts', 'signals/', 'throttle/', 'http/'],
   providers: ['limit/limit.ts', 'limit/periods.ts', 'http/options.ts', 'signals/types.ts'],
   riot: [...ENGINE, 'jobs/', 'signals/', 'throttle/controls.ts', 'http/'],
   stores: [...ENGINE, 'learning/sharing/'],

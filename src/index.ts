@@ -37,4 +37,6 @@ export { unique } from './jobs/unique.js';
 export { ApiHandler } from './riot/api-handler.js';
 export type { RiotCallOptions, RiotOptions } from './riot/options.js';
 export { ThrottledApiHandler } from './riot/throttled-api-handler.js';
-export { type Pool, type PoolOptions, type PoolStats, pool } from './pool/pool.js';
+export type { PoolCallOptions, PoolOptions } from './pool/options.js';
+export type { PoolStats } from './pool/outlook.js';
+export { type Pool, pool } from './pool/pool.js';

@@ -82,7 +82,11 @@ const sections = {
 
   overflow: () => growth('overflow', 'waiting', [10_000, 100_000], 3, 'Dropping 100,000 calls'),
 
-  pool: () => growth('pooled', 'waiting', [10_000, 100_000], 3, 'A pool of three'),
+  async pool() {
+    await growth('pooled', 'waiting', [10_000, 100_000], 3, 'A pool of three, with 1,000 tenants');
+    await growth('pooled', 'tenants', [1000, 10_000], 3, 'A pool of three, with 20,000 calls');
+    await growth('pooled', 'members', [3, 30], 3, 'A pool with 20,000 calls');
+  },
 
   async pipeline() {
     const sizes = [100_000, 1_000_000];

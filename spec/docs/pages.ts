@@ -34,7 +34,10 @@ export async function runPage(page: string, { env = {}, args = [], index = 0, re
   const run = { exports: {} as Record<string, never>, logged: [], errors: [] };
   await new AsyncFunction('exports', 'require', 'process', 'console', outputText)(
     run.exports,
-    (name: string) => (name === PACKAGE ? { ...library, ...replaced } : jest.requireActual(name)),
+    (name: string) =>
+      name === PACKAGE
+        ? { ...library, ...replaced }
+        : jest.requireActual(name.replace(`${PACKAGE}/`, `${CHECKOUT}/src/`)),
     { env, argv: ['node', page, ...args] },
     { log: (value: unknown) => run.logged.push(value), error: (text: string) => run.errors.push(text) },
   );

@@ -1,3 +1,4 @@
+import { ThrottledHttpHandler, pool } from '../../src';
 import { failure } from '../http/scripted';
 import { NO_CREDIT, refusal, regions } from './rig';
 
@@ -63,7 +64,7 @@ test("a Request's body goes to each member", async () => {
 test.each([
   ['a revoked key', [() => 401, undefined], 200],
   ['no credit', [NO_CREDIT, undefined], 200],
-  ['a fault of the request', [() => 400, undefined], 400],
+  ['a fault of the request', [() => 422, undefined], 422],
   ['two revoked keys', [() => 401, () => 401], 401],
 ])('after %s, it gives the last response', async (_, servers, status) => {
   const { all, clock } = regions(servers);
@@ -101,4 +102,31 @@ test('a PUT that moves to another member is not overtaken by a later one to the 
   const written = log.filter(({ status }) => status === 200);
   expect(written.map(({ body }) => body)).toEqual(['old', 'new']);
   expect(written[1].at).toBeGreaterThanOrEqual(written[0].at + 50);
+});
+
+test("a key in the query and the account's headers go to no other member, and a cursor does", async () => {
+  const { all, clock, log } = twice(() => ({}));
+  const headers = { 'OpenAI-Organization': 'org-0', 'Stripe-Account': 'acct' };
+  await clock.run(all.fetch('https://r0.test/v1/chat?key=key-0&sync_token=7', { headers }));
+  expect(
+    log.map(({ url, headers }) => [new URL(url).search, headers['openai-organization'], headers['stripe-account']]),
+  ).toEqual([
+    ['?key=key-0&sync_token=7', 'org-0', 'acct'],
+    ['?sync_token=7', undefined, 'acct'],
+  ]);
+});
+
+test('it takes affinity and spillAfter, and passes neither on', async () => {
+  const { all, clock, log } = twice(() => ({ retry: false }));
+  const { status } = await clock.run(all.fetch('https://r0.test/v1/chat', { spillAfter: Infinity, affinity: 'a' }));
+  expect([status, log.length, 'affinity' in log[0], 'spillAfter' in log[0]]).toEqual([429, 1, false, false]);
+});
+
+test('it can replace the global fetch', async () => {
+  const original = jest.spyOn(globalThis, 'fetch').mockResolvedValue(new Response('sent'));
+  const all = pool([new ThrottledHttpHandler({ baseUrl: 'https://r0.test' })]);
+  globalThis.fetch = all.fetch;
+  const text = await (await fetch('https://r0.test/a')).text();
+  original.mockRestore();
+  expect([text, all.stats().totals.submitted]).toEqual(['sent', 1]);
 });

@@ -72,3 +72,57 @@ test('no call is on two members at once, no write is done twice, and each call e
     endOnFailure: true,
   });
 }, 300_000);
+
+const HEALTH = {
+  healthy: () => undefined,
+  overloaded: ({ at }) => (at % 3000 < 2000 ? refusal(1) : undefined),
+  'dead key': () => 401,
+  'dead key, as a 400': () => 400,
+  gone: () => 404,
+  'no credit': NO_CREDIT,
+  unreachable: () => Promise.reject(Object.assign(new TypeError('fetch failed'), { cause: { code: 'ECONNREFUSED' } })),
+  refusing: () => refusal(30),
+};
+const mix = fc.record({
+  others: fc.array(fc.constantFrom(...Object.keys(HEALTH)), { maxLength: 3 }),
+  good: fc.constantFrom('healthy', 'overloaded'),
+  goodAt: fc.nat(3),
+  calls: fc.array(
+    fc.record({
+      at: fc.oneof(fc.constant(0), time),
+      method: fc.constantFrom('get', 'post'),
+      scope: fc.constantFrom(undefined, 'ann', 'bob'),
+      affinity: fc.constantFrom(undefined, undefined, 'chat'),
+      isBad: fc.constantFrom(false, false, false, true),
+    }),
+    { maxLength: 40, size: 'max' },
+  ),
+  spillAfter: fc.constantFrom(0, 3000),
+  isTier: fc.boolean(),
+  fair: fc.boolean(),
+});
+
+test('beside any dead and overloaded members, each call that one would serve is served, and written once', async () => {
+  const property = fc.asyncProperty(mix, async ({ others, good, goodAt, calls, spillAfter, isTier, fair }) => {
+    const healths = [...others.slice(0, goodAt), good, ...others.slice(goodAt)];
+    const servers = healths.map(
+      (name) => (entry) => HEALTH[name](entry) ?? (entry.path.startsWith('/bad') ? 404 : undefined),
+    );
+    const arrange = (all) => (isTier ? [all.slice(0, 2), ...all.slice(2)] : all);
+    const { all, clock, sleep, log } = regions(servers, { spillAfter, fair, arrange });
+    const ends = calls.map(async ({ at, method, isBad, ...options }, id) => {
+      // A member that only refuses does not rest, so a call would wait for it.
+      if (others.includes('refusing')) options.affinity = undefined;
+      await sleep(at);
+      const future = all.submit((api) => api[method](`/${isBad ? 'bad' : 'good'}/${1000 + id}`), options);
+      return future.then(
+        () => 'served',
+        () => 'failed',
+      );
+    });
+    expect(await clock.run(Promise.all(ends))).toEqual(calls.map(({ isBad }) => (isBad ? 'failed' : 'served')));
+    const served = log.filter(({ status }) => status === 200).map(({ path }) => path);
+    expect(served).toEqual([...new Set(served)]);
+  });
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 100) });
+}, 300_000);

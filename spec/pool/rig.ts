@@ -11,7 +11,7 @@ export const refusal = (seconds = 60) => new Response(null, { status: 429, heade
  */
 export function regions(
   servers,
-  { quotas = [], handler = (_index: number) => ({}), limits = [], ...options } = {} as never,
+  { quotas = [], handler = (_index: number) => ({}), limits = [], arrange = (all) => all, ...options } = {} as never,
 ) {
   const clock = new VirtualClock();
   const sleep = (ms: number) => new Promise((resolve) => clock.schedule(resolve, ms));
@@ -34,7 +34,7 @@ export function regions(
     const own = { baseUrl: `https://r${member}.test/v1`, auth: { bearer: `key-${member}` }, fetch, scheduler: clock };
     return new ThrottledHttpHandler({ ...own, ...handler(member) }, ...limits);
   });
-  const all = pool<ThrottledHttpHandler>(members, options);
+  const all = pool<ThrottledHttpHandler>(arrange(members), options);
   const get = (id: number, call?) => all.submit((api) => api.get(`/items/${1000 + id}`), call);
   /** Gives for each call its error's status or name, or `done`. */
   const settle = async (calls) =>

@@ -54,6 +54,8 @@ describe('a write', () => {
     ['never leaves', unsent, {}],
     ['meets a revoked key', () => 401, {}],
     ['meets an account without credit', () => 402, {}],
+    ['is forbidden', () => 403, {}],
+    ['is not found', () => 404, {}],
     ['fails, and says that it is idempotent', () => 502, { idempotent: true }],
   ])('that %s moves on at once', async (_, serve, options) => {
     const { all, settle, clock, log } = regions([() => serve(), undefined]);
@@ -69,7 +71,7 @@ describe('a write', () => {
     ['is taken, and then unauthorized at the next hop', redirected(() => 401), {}],
     ['has a streamed body', () => refusal(), { body: new Blob(['a']).stream() }],
     ['has a fault of its own', () => 422, {}],
-    ['is forbidden', () => 403, {}],
+    ['has its card declined', () => Response.json({ error: { type: 'card_error' } }, { status: 402 }), {}],
     [
       'is served with a body of no use',
       () => new Response('{', { headers: { 'content-type': 'application/json' } }),
@@ -127,11 +129,11 @@ test.each([
   expect(clock.now()).toBeLessThan(Math.min(until + 65_000, 700_000));
 });
 
-test('with all members revoked or out of credit, calls reject with that error until a test passes', async () => {
-  const { get, settle, clock, log, states } = regions([() => 401, ({ at }) => (at < 5000 ? NO_CREDIT() : undefined)]);
+test('with all members revoked or out of credit, calls go as on one handler', async () => {
+  const { get, settle, clock, log, states } = regions([() => 401, ({ at }) => (at < 60_000 ? NO_CREDIT() : undefined)]);
   expect((await settle(upTo(200).map((id) => get(id)))).filter((end) => end !== 401 && end !== 429)).toEqual([]);
-  expect([log.length < 12, clock.now() < 1000, states()]).toEqual([true, true, ['revoked', 'exhausted']]);
-  await clock.advance(10_000);
+  expect([log.length, states()]).toEqual([400, ['revoked', 'exhausted']]);
+  await clock.advance(60_000 - clock.now());
   expect(await settle(upTo(5).map((id) => get(id)))).toEqual(Array(5).fill('done'));
 });
 

@@ -1,4 +1,4 @@
-import { checkDuration, checkFlag, checkKeys, checkPriority, invalid } from '../support/checks.js';
+import { checkDuration, checkFlag, checkKeys, checkPriority, invalid, isObject } from '../support/checks.js';
 import { type Amounts, type Cost, ONE_CALL, toAmounts } from '../limit/cost.js';
 
 /** Options of one call. */
@@ -115,6 +115,17 @@ export function toSettings(
     replace: replace === undefined ? replace : toKey('replace', 'a string or a number', replace),
     sequence: sequence === false ? undefined : toKey('sequence', 'a string, a number or false', sequence),
   };
+}
+
+/** A call's own options win over those of its pool, but it passes the scopes of both. */
+export function withDefaults<Options>(own: Options, defaults: CallOptions | undefined): Options {
+  if (!defaults || (own !== undefined && !isObject(own))) return own;
+  const given: CallOptions = Object.fromEntries(Object.entries(own ?? {}).filter(([, value]) => value !== undefined));
+  return { ...defaults, ...given, scope: joinScopes(given.scope, defaults.scope) } as Options;
+}
+
+export function joinScopes(first: CallOptions['scope'], second: CallOptions['scope']): CallOptions['scope'] {
+  return first === undefined || second === undefined ? (first ?? second) : [first, second].flat();
 }
 
 export function toScopeKeys(scope: NonNullable<CallOptions['scope']>): string[] {

@@ -9,7 +9,7 @@ import type { Clock } from '../support/clock.js';
 import type { Alarm } from './agenda.js';
 import type { CallSettings } from './call-options.js';
 import type { Core } from './core.js';
-import type { Job, Task } from './interface.js';
+import type { Job, Origin, Task } from './interface.js';
 import { BLOCKED, DEFERRED, ENDED, FINISHING, NEW, type Phase, QUEUED } from './phase.js';
 import { type RunOwner, TaskRun } from './run.js';
 import { Slot } from './slot.js';
@@ -21,6 +21,7 @@ export class Call implements Work, Waiter<Call>, RunOwner<Call> {
   previous: Call | undefined;
   next: Call | undefined;
   readonly future: Future<unknown> = new Future(this);
+  origin: Origin = this;
   phase: Phase<TaskRun<Call>> = NEW;
   waitingSince = 0;
   place: number;

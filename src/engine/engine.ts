@@ -13,7 +13,7 @@ import { Registry } from '../queue/registry.js';
 import { type HoldReason, type Scope, type ScopeRole, scopeKey } from '../queue/scope.js';
 import type { Clock } from '../support/clock.js';
 import { Agenda } from './agenda.js';
-import type { CallSettings } from './call-options.js';
+import type { CallOptions, CallSettings } from './call-options.js';
 import { Call } from './call.js';
 import { Census } from './census.js';
 import type { Core } from './core.js';
@@ -29,6 +29,13 @@ import type { StoreLink } from './store.js';
 
 /** Something that a handler does beside keeping its limits. */
 export type Feature = Partial<Hooks<Call>>;
+
+/** Sees each call that a pool's function makes, before the engine has counted or queued anything. */
+export interface Screen {
+  readonly defaults: CallOptions;
+  /** @param submit - Queues the call. */
+  submit(lane: Lane<Call>, settings: CallSettings, isBatch: boolean, submit: () => Call): Submission;
+}
 
 /** What a preset makes an engine of. */
 export interface Blueprint extends Pick<ThrottleOptions, 'scopes' | 'maxTransit'> {
@@ -52,6 +59,9 @@ export class QueueEngine implements BasicEngine {
   readonly drains: Drains;
   isClosed = false;
   lastId = 0;
+  screen: Screen | undefined;
+  readonly #ownHooks: Hooks<Call>;
+  readonly #attached = new Set<Feature>();
   #limits: readonly Limit[];
   readonly #releaser: Releaser;
   readonly #userScopes: ThrottleOptions['scopes'];
@@ -68,7 +78,11 @@ export class QueueEngine implements BasicEngine {
     this.#userScopes = scopes;
     const census = new Census();
     const dispatcher = new Dispatcher<Call>(
-      { misfit: (call, error) => call.fail(error), parked: (gate) => core.hooks.gateChanged(gate) },
+      {
+        misfit: (call, error) => call.fail(error),
+        parked: (gate) => core.hooks.gateChanged(gate),
+        woken: (gate) => core.hooks.woken(gate),
+      },
       order,
     );
     const core: Core<Call> = (this.core = {
@@ -92,15 +106,30 @@ export class QueueEngine implements BasicEngine {
       endWaiting: (gate, end) => this.#endWaiting(gate, end),
     });
     this.#releaser = new Releaser(core);
-    core.hooks = combine(features(core).flatMap((feature) => feature ?? []));
+    core.hooks = this.#ownHooks = combine(features(core).flatMap((feature) => feature ?? []));
     core.link = connectStore?.(core);
 
     const confirm = core.link?.confirm as MonoTypeOperatorFunction<TaskRun<Call>> | undefined;
-    releaseStream(core.news, this.#releaser, clock, confirm).subscribe((run) => run.start());
+    releaseStream(core.news, this.#releaser, clock, confirm).subscribe((run) => run.released());
   }
 
   get isIdle(): boolean {
     return this.core.census.isEmpty;
+  }
+
+  get defaults(): CallOptions | undefined {
+    return this.screen?.defaults;
+  }
+
+  /** Adds a feature, until the function that it returns is called. */
+  attach(feature: Feature): () => void {
+    const attached = this.#attached;
+    const rebuild = (): void => {
+      this.core.hooks = attached.size > 0 ? combine([this.#ownHooks, ...attached]) : this.#ownHooks;
+    };
+    attached.add(feature);
+    rebuild();
+    return () => void (attached.delete(feature) && rebuild());
   }
 
   scope(role: ScopeRole, name?: string, { limits = [], isLocal = false, within }: ScopeOptions = {}): Gate {
@@ -113,20 +142,26 @@ export class QueueEngine implements BasicEngine {
     return this.core.registry.gate(scopeKey(role, name, within), role, name, limitsOf, isLocal);
   }
 
-  submit<T>(task: Task, settings: CallSettings, { scopes, isDeferred }: SubmitOptions = {}): Submission<T> {
-    const { core } = this;
+  submit<T>(task: Task, settings: CallSettings, { scopes, isDeferred, isBatch }: SubmitOptions = {}): Submission<T> {
     const lane = scopes ? this.laneOf(scopes) : this.#usualLane(settings.scopes);
+    if (!this.screen) return this.#submit(task, settings, lane, isDeferred) as Submission<T>;
+    const submit = (): Call => this.#submit(task, settings, lane, isDeferred);
+    return this.screen.submit(lane, settings, isBatch ?? false, submit) as Submission<T>;
+  }
+
+  #submit(task: Task, settings: CallSettings, lane: Lane<Call>, isDeferred = false): Call {
+    const { core } = this;
     const call = new Call(core, ++this.lastId, task, settings, lane);
     // The timer that ends an attempt, and so begins the next, runs in some other call's context.
     if (settings.timeout < Infinity && typeof task === 'function') call.keepContext();
     call.enqueue(isDeferred ? Infinity : 0);
-    if (this.#screen(call)) {
+    if (this.#mayWait(call)) {
       core.hooks.accepted(call);
       this.#admit(call);
     }
     if (call.isWaiting) call.keepContext();
     if (call.isWaiting && !isDeferred) core.hooks.keptWaiting(call);
-    return call as Submission<T>;
+    return call;
   }
 
   ready(submission: Submission, revision?: Placement): void {
@@ -134,7 +169,7 @@ export class QueueEngine implements BasicEngine {
     if (call.phase.name !== 'deferred') return;
     if (revision) call.revise(revision.settings, this.laneOf(revision.scopes));
     call.lineUp();
-    if (!this.#screen(call)) return;
+    if (!this.#mayWait(call)) return;
     this.#admit(call);
   }
 
@@ -224,7 +259,7 @@ export class QueueEngine implements BasicEngine {
   }
 
   /** Ends a call that can never start, and returns whether it may wait. */
-  #screen(call: Call): boolean {
+  #mayWait(call: Call): boolean {
     const { signal } = call.settings;
     const misfit = call.settings.amounts === ONE_CALL ? undefined : faultOfCost(call);
     if (this.isClosed) call.future.abort(new ClosedError());

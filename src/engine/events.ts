@@ -10,6 +10,8 @@ export interface CallInfo {
   readonly label: string | undefined;
   /** The keys of the call's `scope`. */
   readonly scopes: readonly string[];
+  /** In a pool, for an event of an attempt: the index of its member. */
+  readonly member?: number;
 }
 
 /** A slot has fired. */
@@ -54,5 +56,9 @@ export type ThrottleEvent =
       [Type in keyof CallEventDetails]: { readonly type: Type } & CallInfo & CallEventDetails[Type];
     }[keyof CallEventDetails]
   | {
-      [Type in keyof LimitEventDetails]: { readonly type: Type; readonly at: number } & LimitEventDetails[Type];
+      [Type in keyof LimitEventDetails]: {
+        readonly type: Type;
+        readonly at: number;
+        readonly member?: number;
+      } & LimitEventDetails[Type];
     }[keyof LimitEventDetails];

@@ -24,8 +24,8 @@ export interface Hooks<Call> {
   /** A feature may call `run.retry`, or else the call fails. */
   attemptFailed(run: Run, error: unknown): void;
   attemptEnded(ranMs: number): void;
-  /** An attempt is about to end, and its call to wait for another. */
-  retried(call: Call): void;
+  /** An attempt is about to end, and its call to wait that long for another. */
+  retried(call: Call, delayMs: number): void;
   /** A call's Future is about to settle, so its caller has not heard yet. */
   settling(ending: Ending): void;
   /** @param ranMs - For a call that is done. */
@@ -35,6 +35,8 @@ export interface Hooks<Call> {
 
   /** The wait at a gate may have grown. */
   gateChanged(gate: Gate): void;
+  /** There may be room at a gate now. */
+  woken(gate: Gate): void;
   /** The store has answered, or has failed to. */
   storeAnswered(): void;
   /** These three pass on what a handler reports through `Run` and `Engine`. */
@@ -53,8 +55,8 @@ type Hook = (a?: unknown, b?: unknown, c?: unknown) => void;
 // prettier-ignore
 const HOOKS: Record<keyof Hooks<never>, 0> = {
   accepted: 0, linedUp: 0, keptWaiting: 0, moved: 0, started: 0, attemptSucceeded: 0, attemptFailed: 0, attemptEnded: 0,
-  retried: 0, settling: 0, settled: 0, rejected: 0, gateChanged: 0, storeAnswered: 0, aboutCall: 0, aboutLimits: 0,
-  useRose: 0, closing: 0, closed: 0,
+  retried: 0, settling: 0, settled: 0, rejected: 0, gateChanged: 0, woken: 0, storeAnswered: 0, aboutCall: 0,
+  aboutLimits: 0, useRose: 0, closing: 0, closed: 0,
 };
 
 /** Hooks that tell each of `features`. A call pays only for those that listen. */

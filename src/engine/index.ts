@@ -1,18 +1,32 @@
 // The engine's interface: the only file of this folder that other folders may import.
+export type { Wait } from '../queue/lane.js';
 export type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 export {
   CALL_OPTIONS,
   type CallOptions,
   type CallSettings,
   forLaterRequests,
+  joinScopes,
   toScopeKey,
   toScopeKeys,
   toSettings,
+  withDefaults,
 } from './call-options.js';
 export type { Feature } from './engine.js';
 export { QueueFullError, StoreError } from './errors.js';
-export type { Release, ThrottleEvent } from './events.js';
-export type { BasicEngine, Engine, Job, JobRecord, Placement, Run, ScopeOptions, Submission } from './interface.js';
+export type { CallEventDetails, LimitEventDetails, Release, ThrottleEvent } from './events.js';
+export type {
+  BasicEngine,
+  Engine,
+  Job,
+  JobRecord,
+  Origin,
+  PendingRun,
+  Placement,
+  Run,
+  ScopeOptions,
+  Submission,
+} from './interface.js';
 export {
   type OptionsAndLimits,
   THROTTLE_OPTIONS,
@@ -31,7 +45,7 @@ export {
   backoff,
   toRetryPolicy,
 } from './retry-policy.js';
-export type { Stats } from './stats.js';
+export type { Hold, Stats } from './stats.js';
 export type { Reservation, SharedReading, Sharing, SlotView, Store, StoreHost, StoreLink } from './store.js';
 export type { TaskContext, TaskResult } from './task.js';
 export { type WaitingCall, waitingCalls$ } from './waiting-calls.js';

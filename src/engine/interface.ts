@@ -2,9 +2,10 @@ import type { Drains } from '../future/drains.js';
 import type { Future } from '../future/future.js';
 import type { Amounts } from '../limit/cost.js';
 import type { Limit } from '../limit/limit.js';
+import type { Forwarded } from '../queue/lane.js';
 import type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 import type { Clock } from '../support/clock.js';
-import type { CallSettings } from './call-options.js';
+import type { CallOptions, CallSettings } from './call-options.js';
 import type { CallEventDetails, LimitEventDetails } from './events.js';
 import type { PhaseName } from './phase.js';
 import type { Sharing } from './store.js';
@@ -19,6 +20,8 @@ export interface BasicEngine {
   readonly isIdle: boolean;
   /** The number of the latest call. */
   readonly lastId: number;
+  /** While a pool makes a call here: the options that stand in for those which the call leaves out. */
+  readonly defaults: CallOptions | undefined;
 
   /** Finds or makes a scope. Those of the roles `all`, `hop` and `scope` get the limits that the user gave. */
   scope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope;
@@ -66,6 +69,8 @@ export interface Engine extends BasicEngine {
   keepHistory(scope: Scope, part: string, ms: number): void;
   addGuard(scope: Scope, guard: Guard): void;
   removeGuard(scope: Scope, guard: Guard): void;
+  /** There may be room at a barrier of a `Wait`. The news may come in the middle of other work, so it is acted on a moment later. */
+  wake(barrier: object): void;
   /** Calls `ring` at `time`, on the one timer, unless the function that it returns is called first. */
   setAlarm(time: number, ring: () => void): () => void;
 
@@ -88,6 +93,8 @@ export interface SubmitOptions {
   readonly scopes?: readonly Scope[];
   /** The call takes its place in the order, but does not line up before `ready()`. */
   readonly isDeferred?: boolean;
+  /** Whether it gathers the keys of several callers. */
+  readonly isBatch?: boolean;
 }
 
 /** What a call spends, and where. */
@@ -100,7 +107,7 @@ export interface Placement {
 export interface Submission<T = unknown> {
   readonly future: Future<T>;
   readonly settings: CallSettings;
-  readonly lane: { readonly gates: readonly Scope[] };
+  readonly lane: { readonly gates: readonly Scope[]; readonly length: number };
   readonly phase: { readonly name: PhaseName };
   /** An attempt that has its slot keeps the cost that it was given. */
   setAmounts(amounts: Amounts): void;
@@ -108,11 +115,21 @@ export interface Submission<T = unknown> {
   fail(error: unknown, interrupt?: boolean): void;
 }
 
+/** A call as its first maker knows it. That of a pool is one object for all the calls that it makes on one member. */
+export interface Origin {
+  readonly future: Future<unknown>;
+  /** Takes the call, if it is waiting for its next attempt, out of line until `time`. */
+  postpone(time: number): void;
+  /** In a pool: whether another member may do better than the one that has just refused the call, or failed at it. */
+  hasBetterMember?(wasRefused: boolean): boolean;
+}
+
 /** One attempt, as its task sees it. */
 export interface Run extends TaskContext {
   /** The call's number. */
   readonly id: number;
   readonly future: Future<unknown>;
+  readonly origin: Origin;
   readonly scopes: readonly Scope[];
   /** The keys in the call's `scope` option, in their order. */
   readonly scopeKeys: readonly string[];
@@ -140,14 +157,20 @@ export interface Run extends TaskContext {
   /**
    * Ends the attempt and queues another in the call's old place. What the task returns is then ignored.
    *
-   * @param joins - A scope that the call also passes from now on, as its second narrowest.
+   * @param scopes - Those that the call passes from now on.
    */
-  retry(delayMs: number, joins?: Scope): void;
-  /** Takes the call, if it is waiting for its next attempt, out of line until `time`. */
-  postpone(time: number): void;
+  retry(delayMs: number, scopes?: readonly Scope[]): void;
   /** As `retry`, for an attempt that has not failed: the call goes on through other scopes, after `close()` only at once. */
   continueIn(placement: Placement, delayMs: number): void;
-  report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void;
+  report<Type extends keyof CallEventDetails>(type: Type, details: CallEventDetails[Type]): void;
+}
+
+/** An attempt whose slot is set aside. */
+export interface PendingRun extends Run {
+  start(): void;
+  /** Returns the call to its place in the queue, in other scopes if any are given. */
+  putBack(scopes?: readonly Scope[]): void;
+  reject(error: unknown): void;
 }
 
 /** How a job's attempts have gone. */
@@ -161,7 +184,11 @@ export interface JobRecord {
 }
 
 /** Work that takes part in its call's life, as a request does. */
-export interface Job {
+export interface Job extends Forwarded {
+  /** A job that has this starts its attempts itself, or puts them back. */
+  reserved?(run: PendingRun): void;
+  /** The index of the member of a pool that has the attempt. */
+  readonly member?: number | undefined;
   /** Makes one attempt. */
   run(run: Run): unknown;
   /** Names the call in errors. */

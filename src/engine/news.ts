@@ -18,7 +18,7 @@ export class News implements Causes {
   readonly finished$ = new Subject<void>();
   readonly limitsChanged$ = new Subject<void>();
   readonly closed$ = new Subject<void>();
-  #afterCancellations = Subscription.EMPTY;
+  #soon = Subscription.EMPTY;
 
   constructor(
     private readonly clock: Clock,
@@ -32,7 +32,7 @@ export class News implements Causes {
     const matters = census.waiting > 0 ? listener.hasNews() : listener.hasTimer();
     if (matters || census.running === 0) this.finished$.next();
     if (!census.isEmpty) return;
-    this.#afterCancellations.unsubscribe();
+    this.#soon.unsubscribe();
     listener.idle();
   }
 
@@ -41,9 +41,14 @@ export class News implements Causes {
    * to be cancelled, so this waits for the run to end: a microtask, or no time at all on a virtual clock.
    */
   callCancelled(): void {
-    if (this.census.waiting === 0) return this.callEnded();
-    if (!this.#afterCancellations.closed) return;
-    this.#afterCancellations = merge(Promise.resolve(), timerAt(-Infinity, this.clock))
+    if (this.census.waiting === 0) this.callEnded();
+    else this.lookSoon();
+  }
+
+  /** Has the release stream look once the code that is running has returned. */
+  lookSoon(): void {
+    if (!this.#soon.closed) return;
+    this.#soon = merge(Promise.resolve(), timerAt(-Infinity, this.clock))
       .pipe(take(1))
       .subscribe({ complete: () => this.finished$.next() });
   }

@@ -9,7 +9,7 @@ import { isThenable } from '../support/thenable.js';
 import type { CallSettings } from './call-options.js';
 import type { Core } from './core.js';
 import type { CallEventDetails } from './events.js';
-import type { Job, Placement, Run, Task } from './interface.js';
+import type { Job, Origin, PendingRun, Placement, Task } from './interface.js';
 import { Interruption } from './interruption.js';
 import type { PhaseName } from './phase.js';
 import type { Slot } from './slot.js';
@@ -20,6 +20,7 @@ export interface RunOwner<Call extends Waiter<Call>> {
   readonly core: Core<Call>;
   readonly id: number;
   readonly future: Future<unknown>;
+  readonly origin: Origin;
   readonly lane: Reservation['lane'];
   readonly phase: { readonly name: PhaseName };
   readonly settings: CallSettings;
@@ -34,7 +35,6 @@ export interface RunOwner<Call extends Waiter<Call>> {
   endAttempt(): number;
   revise(settings: CallSettings, lane: Lane<Call>): void;
   requeue(delayMs: number): void;
-  postpone(time: number): void;
   setDeadline(time: number): void;
   resolve(value: unknown, ranMs: number): void;
   succeed(value: unknown, ranMs: number): void;
@@ -42,7 +42,7 @@ export interface RunOwner<Call extends Waiter<Call>> {
 }
 
 /** One attempt at a call's task. Once the call has gone on without it, only its cost can still change. */
-export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run, Reservation {
+export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements PendingRun, Reservation {
   // Private in earnest, since users' tasks are given this object.
   readonly #call: Call;
   readonly #slot: Slot;
@@ -61,6 +61,10 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
 
   get future(): Future<unknown> {
     return this.#call.future;
+  }
+
+  get origin(): Origin {
+    return this.#call.origin;
   }
 
   get lane(): Reservation['lane'] {
@@ -119,12 +123,21 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
     };
   }
 
+  /** The release stream has let it go. */
+  released(): void {
+    const { job } = this.#call;
+    if (job?.reserved) job.reserved(this);
+    else this.start();
+  }
+
   start(): void {
     this.#call.start(this);
   }
 
-  putBack(): void {
-    if (this.isPending) this.#call.putBack();
+  putBack(scopes?: readonly Scope[]): void {
+    if (!this.isPending) return;
+    this.#call.putBack();
+    if (scopes) this.#moveTo(scopes);
   }
 
   execute(task: Task): void {
@@ -161,20 +174,15 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
     this.#call.core.news.limitsChanged$.next();
   }
 
-  retry(delayMs: number, joins?: Scope): void {
+  retry(delayMs: number, scopes?: readonly Scope[]): void {
     if (!this.mayGoOn(true)) return;
     const call = this.#call;
-    const gates = this.scopes as Gate[];
-    const isNew = joins && !(joins as Gate).isForgotten && !gates.includes(joins as Gate);
-    const lane = isNew && call.core.registry.lane([gates[0]!, joins as Gate, ...gates.slice(1)]);
-    call.core.hooks.retried(call);
+    call.core.hooks.retried(call, delayMs);
+    // A pool may have taken the call back.
+    if (this.isOver) return;
     call.endAttempt();
-    if (lane) call.moveToLane(lane);
+    if (scopes) this.#moveTo(scopes);
     call.requeue(delayMs);
-  }
-
-  postpone(time: number): void {
-    this.#call.postpone(time);
   }
 
   continueIn({ scopes, settings }: Placement, delayMs: number): void {
@@ -186,7 +194,7 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
     call.requeue(delayMs);
   }
 
-  report<Type extends 'refused' | 'retry'>(type: Type, details: CallEventDetails[Type]): void {
+  report<Type extends keyof CallEventDetails>(type: Type, details: CallEventDetails[Type]): void {
     this.#call.core.hooks.aboutCall(type, this.#call, details);
   }
 
@@ -214,6 +222,10 @@ export class TaskRun<Call extends Waiter<Call> & RunOwner<Call>> implements Run,
 
   abort(reason: unknown): void {
     this.interruption().abort(reason);
+  }
+
+  #moveTo(scopes: readonly Scope[]): void {
+    this.#call.moveToLane(this.#call.core.registry.lane(scopes as Gate[]));
   }
 
   private interruption(): Interruption {

@@ -32,6 +32,8 @@ export interface Hold {
   readonly forMs: number;
   /** The limit, if the reason is `limit`. */
   readonly limit?: Limit;
+  /** In a pool: the index of the member whose hold it is. */
+  readonly member?: number;
 }
 
 /** Where a handler stands. */

@@ -50,6 +50,13 @@ export class SteerableEngine extends QueueEngine implements Engine {
     (scope as Gate).removeGuard(guard);
   }
 
+  wake(barrier: object): void {
+    const { dispatcher, news } = this.core;
+    if (!dispatcher.lines.has(barrier as Gate)) return;
+    dispatcher.wake(barrier as Gate);
+    news.lookSoon();
+  }
+
   setAlarm(time: number, ring: () => void): () => void {
     const { agenda } = this.core;
     const alarm = agenda.add(time, ring);

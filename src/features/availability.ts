@@ -12,8 +12,18 @@ export type Prospect = Pick<CallSettings, 'amounts' | 'priority' | 'tenant'>;
 /** Stands for a wait of unknown length, such as that for the end of a running call. */
 export const UNKNOWN_WAIT_MS = 1;
 
-/** In how many milliseconds a new call could pass `gates`, as far as is known. It is 0 only if it could now. */
-export function waitAt(core: Core<Call>, gates: readonly Gate[], call: Prospect, isFair = false): number {
+/**
+ * In how many milliseconds a new call could pass `gates`, as far as is known. It is 0 only if it could now.
+ *
+ * @param guestsAt - How many calls of a pool go first at a gate.
+ */
+export function waitAt(
+  core: Core<Call>,
+  gates: readonly Gate[],
+  call: Prospect,
+  isFair = false,
+  guestsAt?: (gate: Gate) => number,
+): number {
   const { clock, engine, transit, pause } = core;
   if (engine.isClosed || gates.some((gate) => gate.misfit(call.amounts))) return Infinity;
   const now = clock.now();
@@ -26,7 +36,7 @@ export function waitAt(core: Core<Call>, gates: readonly Gate[], call: Prospect,
   const rivals = new Map(gates.map((gate) => [gate, lanesAt(core, gate, gates)]));
   let [until, isHeld] = [from, false];
   for (const [gate, lanes] of rivals) {
-    const ahead = callsAhead(lanes, gates, call, now, isFair);
+    const ahead = callsAhead(lanes, gates, call, now, isFair) + (guestsAt?.(gate) ?? 0);
     const expected = gate.guards.map((guard) => guard.expectedAt?.(amounts, from, ahead) ?? from);
     const times = [gate.soonestAt(amounts, from, gates, ahead), ...expected];
     until = Math.max(until, ...times.filter((time) => time < Infinity));
@@ -50,7 +60,7 @@ function lanesAt(
   return [...new Set(lanes)].filter((lane) => lane.length > 0 && lane.gates.includes(gate));
 }
 
-function callsAhead(
+export function callsAhead(
   lanes: readonly Lane<Call>[],
   gates: readonly Gate[],
   call: Prospect,

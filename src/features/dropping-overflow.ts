@@ -32,7 +32,8 @@ export class DroppingOverflow extends FullOverflow {
     this.moved(call);
   }
 
-  moved(call: Call): void {
+  override moved(call: Call): void {
+    super.moved(call);
     const entry = this.unsent.get(call);
     if (!entry) return;
     this.droppable.remove(entry);

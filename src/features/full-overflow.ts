@@ -12,6 +12,11 @@ export class FullOverflow extends Overflow {
     for (const call of this.undecided.splice(0).sort((a, b) => a.id - b.id)) this.linedUp(call);
   }
 
+  /** A call of a pool is reserved until its member has answered. */
+  moved({ job, phase }: Call): void {
+    if (this.undecided.length > 0 && job?.reserved && phase.name !== 'reserved') this.storeAnswered();
+  }
+
   protected override overflow(call: Call): void {
     const { waiting, reserved } = this.core.census;
     const isReserved = call.phase.name === 'reserved';

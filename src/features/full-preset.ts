@@ -33,9 +33,12 @@ import { storeHostOf } from './store-host.js';
 /** An engine with all features, and the ways to watch it. */
 export interface FullEngine {
   readonly engine: Engine;
+  readonly options: Pick<ThrottleOptions, 'fair' | 'maxQueued' | 'overflow'>;
   readonly release$: Observable<Release>;
   readonly events$: Observable<ThrottleEvent>;
   stats(): Stats;
+  /** How long attempts have lately taken. */
+  meanRunMs(): number;
   /** The scopes that nearly every call passes. */
   commonScopes(): readonly Scope[];
   /** In how many milliseconds such a call could start. `scopes` are the live ones among those that it would pass. */
@@ -83,9 +86,11 @@ export function createFullEngine(
   });
   return {
     engine,
+    options: { fair: options.fair, maxQueued: options.maxQueued, overflow: options.overflow },
     release$: monitor.release$,
     events$: monitor.events$,
     stats: () => takeStats(engine.core, monitor),
+    meanRunMs: () => monitor.meanRunMs,
     commonScopes: () => [engine.scope('all')],
     waitFor: (call, passed) => {
       const given = call.scopes.flatMap((key) => (engine.findScope('scope', key) ? [] : limitsOfScope(scopes, key)));

@@ -8,7 +8,7 @@ import type { Call } from '../engine/call.js';
 import type { Feature } from '../engine/engine.js';
 import type { CallEventDetails, CallInfo, LimitEventDetails, Release, ThrottleEvent } from '../engine/events.js';
 import type { Ending } from '../engine/hooks.js';
-import type { Run } from '../engine/interface.js';
+import type { Job, Run } from '../engine/interface.js';
 import type { Slot } from '../engine/slot.js';
 
 /** The weight of the newest run in the mean, which so follows a server that slows down. */
@@ -17,6 +17,7 @@ const RECENCY = 0.05;
 interface Identity {
   readonly id: number;
   readonly settings: CallSettings;
+  readonly job?: Job | undefined;
   readonly context?: AsyncContext | undefined;
 }
 
@@ -131,8 +132,9 @@ export class Monitor implements Feature {
     this.backlog.length = 0;
   }
 
-  private infoOf({ id, settings }: Identity): CallInfo {
-    return { at: this.clock.epochNow(), id, label: settings.label, scopes: settings.scopes };
+  private infoOf({ id, settings, job }: Identity): CallInfo {
+    const info = { at: this.clock.epochNow(), id, label: settings.label, scopes: settings.scopes };
+    return job?.member === undefined ? info : { ...info, member: job.member };
   }
 }
 

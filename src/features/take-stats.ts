@@ -11,7 +11,7 @@ import type { Monitor } from './monitor.js';
 import type { Hold, Stats } from '../engine/stats.js';
 
 /** Stands in for the time that calls take until one has ended. */
-const USUAL_ANSWER_MS = 1000;
+export const USUAL_ANSWER_MS = 1000;
 
 export function takeStats(
   { engine, clock, registry, transit, census, pause, link }: Core<Call>,
@@ -64,7 +64,7 @@ function withSharedUse(gate: Gate, link: StoreLink, now: number): LimitUse[] {
 }
 
 /** When the last call that waits at the gate is expected to start, under its limits, its hold and its guards. */
-function forecastAt(gate: Gate, now: number, times: Omit<Workload, 'size'>): number {
+export function forecastAt(gate: Gate, now: number, times: Omit<Workload, 'size'>): number {
   if (gate.usage(CALLS).waitingCalls === 0) return now;
   const from = Math.max(now, gate.heldUntil());
   return Math.max(gate.lastStartAt(from, times), ...gate.guards.map((guard) => guard.forecast?.(from, times) ?? from));
@@ -85,6 +85,6 @@ function holdsOf(lanes: readonly Lane<Call>[], now: number): Hold[] {
   return [...holds.values()];
 }
 
-function toHold({ until, ...cause }: Obstacle, scope: string | undefined, now: number): Hold {
+export function toHold({ until, ...cause }: Obstacle, scope: string | undefined, now: number): Hold {
   return { scope, ...cause, forMs: until - now };
 }

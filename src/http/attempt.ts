@@ -3,7 +3,8 @@ import { RetryState } from '../learning/retry.js';
 import type { HttpRequest, Outgoing, Reply } from './messages.js';
 
 /** What became of a call's earlier attempts. */
-export class History extends RetryState {
+export class History {
+  counts = new RetryState();
   hasRenewedToken = false;
   /** Whether the server may still be working on an attempt that had an idempotency key. */
   mayBeInProgress = false;

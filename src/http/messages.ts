@@ -51,6 +51,8 @@ export interface HttpRequest {
   readonly firstOrigin: string;
   /** The call's own options, which outrank those of `callOptions` at every hop. */
   readonly own: Pick<CallOptions, 'scope' | 'cost' | 'sequence'>;
+  /** That of the pool which has made the call. */
+  readonly addedScope: CallOptions['scope'];
   /** Whether another origin has had a say in the URL. Such a request carries nothing of the handler's. */
   readonly isUntrusted: boolean;
   /** The cache's ETag, and the URL for which it holds. */

@@ -48,7 +48,7 @@ export class RequestPath {
     const transport = (this.sender = new Sender(
       options.fetch === undefined ? undefined : checkFunction('fetch', options.fetch),
     ));
-    const { base, timeout, retry } = (this.builder = new RequestBuilder(options));
+    const { base, timeout, retry } = (this.builder = new RequestBuilder(options, () => this.engine.defaults));
     const headers = this.builder.ownHeaders();
     const full = createFullEngine({ ...options, maxTransit: options.maxTransit ?? 1000 }, limits, { drains });
     const engine = (this.engine = full.engine);

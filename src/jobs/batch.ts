@@ -51,7 +51,7 @@ export function batchOnThrottle<Key, Value>(
         if (delayMs !== undefined) run.retry(delayMs);
       },
     };
-    const submission = engine.submit(job, settings, { isDeferred: true });
+    const submission = engine.submit(job, settings, { isDeferred: true, isBatch: true });
     gathering.hold(submission);
     return submission.future;
   });

@@ -126,7 +126,9 @@ export class Learner {
           const suspects = this.suspectsFor(owners, findings, spent);
           diagnosis = flow.blame(run, sample, url ? [url, ...suspects] : suspects, call, policy);
         });
-        return diagnosis && { ...diagnosis, wasTest: isTest, joins: url };
+        const [narrowest, ...wider] = run.scopes;
+        const scopes = url && engine.isLive(url) && !wider.includes(url) ? [narrowest!, url, ...wider] : undefined;
+        return diagnosis && { ...diagnosis, wasTest: isTest, scopes };
       },
     };
   }

@@ -9,14 +9,15 @@ export function queueRetry(
   policy: RetryPolicy,
   errorOf: () => unknown,
 ): boolean {
-  const retry = decideRetry(miss, call, policy);
-  if (!retry) return false;
   const { diagnosis } = miss;
+  const hasBetterMember = run.origin.hasBetterMember?.(diagnosis?.outcome === 'refused');
+  const retry = decideRetry({ ...miss, hasBetterMember }, call, policy);
+  if (!retry) return false;
   call.retried(retry);
   const delayMs = Math.max(retry.delayMs, diagnosis?.heldMs ?? 0);
   run.report('retry', { attempt: call.retries, delayMs, error: errorOf() });
   // A call that pays for its attempts keeps its turn.
   const asideMs = retry.usesAttempt ? 0 : (diagnosis?.standAside?.() ?? 0);
-  run.retry(Math.max(retry.delayMs, asideMs), diagnosis?.joins);
+  run.retry(Math.max(retry.delayMs, asideMs), diagnosis?.scopes);
   return true;
 }

@@ -1,4 +1,4 @@
-import { type RetryPolicy, type Scope, backoff } from '../engine/index.js';
+import { type RetryPolicy, type Run, type Scope, backoff } from '../engine/index.js';
 import type { Member } from './control/blame.js';
 import { type Outcome, clamp } from './sample.js';
 
@@ -44,6 +44,17 @@ export class RetryState implements Member {
   }
 }
 
+const states = /* @__PURE__ */ new WeakMap<object, RetryState>();
+
+/** A call's state on one handler. Each member of a pool takes over the counts of the one that had the call last. */
+export function retryStateOf({ origin }: Run): RetryState {
+  const state = states.get(origin) ?? new RetryState();
+  // Each handler numbers its own answers.
+  Object.assign(state, states.get(origin.future), { suspectSince: state.suspectSince });
+  states.set(origin, state).set(origin.future, state);
+  return state;
+}
+
 /** What followed from an attempt that was turned away. */
 export interface Diagnosis {
   readonly outcome: Outcome;
@@ -63,8 +74,8 @@ export interface Diagnosis {
   readonly hasCompany: boolean;
   /** Whether the handler sent it only to test its guess at when a quota resets. */
   readonly wasTest?: boolean;
-  /** A scope that the call has to pass from now on. */
-  readonly joins?: Scope | undefined;
+  /** Those that the call has to pass from now on, if they have changed. */
+  readonly scopes?: readonly Scope[] | undefined;
   /** Set if the call, once it is queued again, should let others try first. Gives for how long. */
   readonly standAside?: (() => number) | undefined;
 }
@@ -76,6 +87,8 @@ export interface Miss {
   readonly overruled: boolean | undefined;
   /** Whether the handler itself owes the call another attempt, as after a token has been renewed. */
   readonly isOwed?: boolean;
+  /** Whether another member of a pool may do better. By default, trying this one then costs no attempt. */
+  readonly hasBetterMember?: boolean | undefined;
   /** Whether only a code or prose shows that it was refused. */
   readonly isDoubtful?: boolean;
   /** The wait that the server named. */
@@ -95,7 +108,8 @@ export interface Retry {
 export function decideRetry(miss: Miss, state: Readonly<RetryState>, policy: RetryPolicy): Retry | undefined {
   const { diagnosis, waitMs = 0 } = miss;
   if (!(miss.overruled ?? (miss.isRetryable && waitMs <= policy.maxRetryAfter))) return undefined;
-  const usesAttempt = !miss.isOwed && !(diagnosis && isBlameless(diagnosis, state, policy));
+  const isFree = miss.isOwed || (miss.hasBetterMember && !policy.countsRefusals);
+  const usesAttempt = !isFree && !(diagnosis && isBlameless(diagnosis, state, policy));
   if (usesAttempt && state.attemptsUsed + 1 >= policy.attempts) return undefined;
   const delayMs = ownDelayOf(miss, state, policy);
   if (policy.countsRefusals || policy.waitOut > 0) return { delayMs, usesAttempt };

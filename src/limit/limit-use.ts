@@ -9,6 +9,8 @@ export interface LimitUse {
   readonly limit: Limit | undefined;
   /** The scope key, route or server that it belongs to. A limit on all calls has none. */
   readonly scope: string | undefined;
+  /** In a pool's `stats()`: the index of the member whose limit it is. */
+  readonly member?: number;
   /** Whether it was read from the server's responses. */
   readonly learned: boolean;
   /** The most that can be in use. */

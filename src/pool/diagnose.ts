@@ -1,62 +1,71 @@
-import { QueueFullError, StoreError } from '../engine/errors.js';
+import { QueueFullError, StoreError } from '../engine/index.js';
 import { ClosedError, TimeoutError } from '../future/errors.js';
 import { judgeLoginFailure } from '../http/auth/login-failure.js';
 import { AuthError, CircuitOpenError, RateLimitError } from '../http/errors.js';
-import { isTransientStatus } from '../http/retry/transient.js';
-import { type Thrown, readThrown } from '../signals/thrown.js';
+import { readThrown } from '../signals/thrown.js';
 import { waitOf } from '../signals/verdict.js';
-import type { Trouble } from './health.js';
+import { isObject } from '../support/checks.js';
 
-const BAD_KEY =
-  /\b(?:key|token|credential)s?\b.{0,60}\b(?:expired|revoked|invalid|leaked|disabled|suspended)|\b(?:expired|revoked|invalid)\b.{0,20}\b(?:key|token|credential)/i;
+/** How a member that serves nothing is shown. */
+export type Trouble = 'down' | 'revoked' | 'exhausted';
 
-/** What a call's error says of the member that it has met. */
-export interface Diagnosis {
+/** What an attempt's error shows. Whose fault a rejection is, only a second opinion shows. */
+export interface Failure {
   /**
-   * Beside a member's troubles:
-   *
-   * - `refused`: for its rate.
-   * - `forbidden`: a 403, which may be about the key or about the resource.
+   * - `refused`: turned away for the rate.
+   * - `rejected`: a 400 to 404, no credit, or a login that was denied.
+   * - `down`: no answer, or a 5xx.
    * - `unfit`: the member cannot take this call, and may well take others.
    * - `own`: the call's own fault, or one that nobody knows.
    */
-  readonly fault: Trouble | 'refused' | 'forbidden' | 'unfit' | 'own';
-  /** Whether the error shows that nothing of the call was done. */
-  readonly didNothing: boolean;
+  readonly kind: 'refused' | 'rejected' | 'down' | 'unfit' | 'own';
+  readonly error: unknown;
+  /** Whether the call may be made anew. */
+  readonly isSafe: boolean;
+  readonly trouble?: Trouble;
+  /** For a rejection: the same for those that look alike. */
+  readonly signature?: string;
   readonly waitMs?: number | undefined;
-  /** For a 403: whether its text speaks of the key. */
-  readonly blamesKey?: boolean;
 }
 
-/** For a call that has failed while it was waiting. */
-export function diagnoseUnsent(error: unknown, epochNow: number): Diagnosis {
-  if (error instanceof AuthError && error.cause !== undefined)
-    return { fault: judgeLoginFailure(error.cause, epochNow).isPassing ? 'down' : 'revoked', didNothing: true };
-  if (error instanceof CircuitOpenError || error instanceof StoreError) return { fault: 'down', didNothing: true };
-  const isUnfit = error instanceof QueueFullError || error instanceof ClosedError || error instanceof RangeError;
-  return { fault: isUnfit ? 'unfit' : 'own', didNothing: isUnfit };
-}
-
-/** @param isRepeatable - Whether the member's own rules would have it go again. */
-export function diagnose(error: unknown, isRepeatable: boolean, epochNow: number): Diagnosis {
-  const thrown = readThrown(error, epochNow);
-  const diagnosis =
-    error instanceof AuthError ? diagnoseUnsent(error, epochNow) : diagnoseSent(error, thrown, isRepeatable, epochNow);
-  return thrown.hasActed ? { ...diagnosis, didNothing: false } : diagnosis;
-}
-
-function diagnoseSent(error: unknown, thrown: Thrown, isRepeatable: boolean, epochNow: number): Diagnosis {
-  const { status, verdict, isOutOfCredit } = thrown;
-  if (isOutOfCredit) return { fault: 'exhausted', didNothing: true };
-  if (verdict.isExhausted) return { fault: 'unfit', didNothing: true };
-  if (verdict.refused || error instanceof RateLimitError)
-    return { fault: 'refused', didNothing: verdict.refused && !verdict.mayHaveActed, waitMs: waitOf(verdict) };
-  if (status === 401) return { fault: 'revoked', didNothing: true };
-  if (status === 403) {
-    const blamesKey = BAD_KEY.test(String((error as Error).message).slice(0, 1000));
-    return { fault: 'forbidden', didNothing: true, blamesKey };
+/** For a call that has failed before it was sent. */
+export function diagnoseUnsent(error: unknown, epochNow: number): Failure {
+  if (error instanceof AuthError && error.cause !== undefined) {
+    const { isPassing } = judgeLoginFailure(error.cause, epochNow);
+    return { kind: isPassing ? 'down' : 'rejected', error, isSafe: true, trouble: isPassing ? 'down' : 'revoked' };
   }
+  if (error instanceof CircuitOpenError || error instanceof StoreError) return { kind: 'down', error, isSafe: true };
+  const isUnfit = [QueueFullError, ClosedError, RangeError].some((type) => error instanceof type);
+  return { kind: isUnfit ? 'unfit' : 'own', error, isSafe: isUnfit };
+}
+
+/** @param isRepeatable - Whether the member's own rules let it go again. */
+export function diagnose(error: unknown, isRepeatable: boolean, epochNow: number): Failure {
+  const { status, verdict, isOutOfCredit, hasActed } = readThrown(error, epochNow);
+  const nothingDone = { error, isSafe: !hasActed };
+  if (error instanceof AuthError) return { ...diagnoseUnsent(error, epochNow), ...(hasActed && nothingDone) };
+  if (verdict.refused || (error instanceof RateLimitError && !verdict.isExhausted)) {
+    const isSafe = isRepeatable || (verdict.refused && !verdict.mayHaveActed);
+    return { kind: 'refused', error, isSafe, waitMs: waitOf(verdict) };
+  }
+  const codes = codesOf(error);
+  // Another account would try to charge the card again.
+  if (status === 402 && (/card|declin/i.test(codes) || /declined/i.test(String((error as Error).message))))
+    return { kind: 'own', error, isSafe: false };
+  if (isOutOfCredit || (status !== undefined && status <= 404)) {
+    const trouble = isOutOfCredit ? 'exhausted' : status === 401 || status === 403 ? 'revoked' : 'down';
+    return { kind: 'rejected', ...nothingDone, trouble, signature: `${status} ${codes}` };
+  }
+  if (verdict.isExhausted) return { kind: 'unfit', ...nothingDone };
   const isUnanswered = error instanceof TimeoutError || judgeLoginFailure(error, epochNow).isPassing;
-  const isDown = isRepeatable || (status === undefined ? isUnanswered : isTransientStatus(status));
-  return { fault: isDown ? 'down' : 'own', didNothing: false };
+  const isDown = isRepeatable || (status === undefined ? isUnanswered : status >= 500 || status === 408);
+  return { kind: isDown ? 'down' : 'own', error, isSafe: isRepeatable && !hasActed };
+}
+
+/** The `code` and `type` of an error, of its body, and of the `error` in either. */
+function codesOf(error: unknown): string {
+  const field = (owner: unknown, name: string): unknown => (isObject(owner) ? Reflect.get(owner, name) : undefined);
+  const owners = [error, field(error, 'body')].flatMap((owner) => [owner, field(owner, 'error')]);
+  const codes = owners.flatMap((owner) => [field(owner, 'code'), field(owner, 'type')]);
+  return String(codes.filter((code) => code !== undefined && !isObject(code))).slice(0, 200);
 }

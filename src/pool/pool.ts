@@ -1,60 +1,38 @@
-import { type CallOptions, toSettings } from '../engine/call-options.js';
+import type { Observable } from 'rxjs';
+import { type CallOptions, type Stats, type ThrottleEvent, checkOptions } from '../engine/index.js';
 import type { Future } from '../future/future.js';
 import { aggregateOf } from '../future/unheard.js';
 import type { FetchOptions } from '../http/request/fetch-arguments.js';
 import { closeUpload } from '../http/request/upload.js';
-import { checkDuration, checkFunction, checkKeys, invalid } from '../support/checks.js';
+import { checkDuration, checkKeys, invalid } from '../support/checks.js';
 import type { Disposal, QueueControls } from '../throttle/queue-controls.js';
 import { PoolFetch } from './fetch.js';
-import type { Member } from './member.js';
-import { PoolQueue } from './pool-queue.js';
-
-/** Options of {@link pool}. */
-export interface PoolOptions {
-  /**
-   * For how many milliseconds a call may wait for a member before a later one in the list gets it. 0 by default, which uses
-   * all members at once. With more, the later ones are a fallback.
-   */
-  spillAfter?: number;
-}
-
-/** Where one member of a pool stands. */
-export interface PoolMemberStats {
-  /** Any but `ready` and `closed` is a rest, during which one call at a time tests it. `exhausted` is out of credit. */
-  readonly state: 'ready' | 'down' | 'revoked' | 'exhausted' | 'closed';
-  /** How many of the pool's calls it has now. */
-  readonly running: number;
-  /** During a rest: its latest error. */
-  readonly error?: unknown;
-}
-
-/** Where a pool stands. */
-export interface PoolStats {
-  /** Calls that wait in the pool. */
-  readonly queued: number;
-  /** Calls that are on a member. */
-  readonly running: number;
-  /** In the order in which they were given. */
-  readonly members: readonly PoolMemberStats[];
-}
+import { POOL_OPTIONS, type PoolCallOptions, type PoolOptions } from './options.js';
+import { Order } from './order.js';
+import { type PoolStats, availableIn, statsOf } from './outlook.js';
+import { Router } from './router.js';
 
 /** One queue before several handlers. */
 export interface Pool<Handler> extends Disposal {
   /**
    * Queues a call. Bad arguments reject the Future; this never throws.
    *
-   * @param makeCall - Makes one call on that member, and returns its Future. It may be asked more than once, so it should do
+   * @param makeCall - Makes one call on that member, and returns its Future. It is asked more than once, so it should do
    * nothing else.
    * @param call - These apply in the pool, and to the member's call where that gives none of its own.
    */
-  submit<T>(makeCall: (member: Handler, index: number) => Future<T>, call?: CallOptions): Future<T>;
+  submit<T>(makeCall: (member: Handler, index: number) => Future<T>, call?: CallOptions & PoolCallOptions): Future<T>;
   /**
    * A bound drop-in for `fetch`. A URL below any member's `baseUrl` moves to that of the chosen member, whose `auth` and
    * `headers` replace the request's own. Any other URL rejects.
    */
-  readonly fetch: (input: string | URL | Request, init?: FetchOptions) => Future<Response>;
-  /** Where the pool stands now. */
-  stats(): PoolStats;
+  readonly fetch: (input: string | URL | Request, init?: FetchOptions & PoolCallOptions) => Future<Response>;
+  /** As a handler's, with what the members learn. An event of an attempt has the index of its `member`. */
+  readonly events$: Observable<ThrottleEvent>;
+  /** As a handler's. Behind waiting calls it is an estimate, from how fast each member would get through them. */
+  availableIn(call?: Pick<CallOptions, 'scope' | 'cost' | 'priority'>): number;
+  /** Where the pool stands now. Its `holds` and `limits` are the members', each with the index of its `member`. */
+  stats(): PoolStats & Stats;
   /** As a handler's `drain()`, for the pool's own calls. */
   drain(): Future<void>;
   /** Closes the members. Waiting and later calls reject with `ClosedError`, and running ones finish. Idempotent. */
@@ -65,7 +43,9 @@ export interface Pool<Handler> extends Disposal {
 
 /**
  * One queue before several handlers: regions, deployments, keys or a fallback. A call goes to the first member that has room
- * for it, and moves on if that one refuses it, or fails in a way that is safe to repeat. Each member learns its own limits.
+ * for it, and moves on if that one refuses or rejects it, or fails in a way that is safe to repeat. Each member learns its own limits.
+ *
+ * @param members - Those in an inner list are a tier, and share the load.
  *
  * @example
  * ```ts
@@ -74,47 +54,47 @@ export interface Pool<Handler> extends Disposal {
  * ```
  */
 export function pool<Handler extends QueueControls>(
-  members: readonly Handler[],
+  members: readonly (Handler | readonly Handler[])[],
   options: PoolOptions = {},
 ): Pool<Handler> {
   if (!Array.isArray(members)) throw invalid("A pool's members", 'an array of handlers', members);
+  const handlers = members.flat() as Handler[];
   if (members.length === 0) throw new TypeError('A pool needs at least one member, but the list is empty');
-  if (new Set(members).size < members.length) throw new TypeError('A pool has the same member twice');
-  checkKeys("the pool's options", options, ['spillAfter']);
-  const handlers: readonly Handler[] = [...members];
-  const queue = new PoolQueue(handlers, checkDuration('spillAfter', options.spillAfter ?? 0));
-  const { stays } = queue.router;
-  const fetcher = new PoolFetch(queue);
-  const close = (): void => queue.close();
-  const statsOf = (member: Member): PoolMemberStats => {
-    const { trouble, error } = member.rests;
-    const state = member.engine.isClosed ? 'closed' : (trouble ?? 'ready');
-    return { state, running: stays.countOn(member), ...(trouble && { error }) };
-  };
+  if (members.some((tier) => Array.isArray(tier) && tier.length === 0))
+    throw new TypeError('A tier of the pool is empty');
+  if (new Set(handlers).size < handlers.length) throw new TypeError('A pool has the same member twice');
+  checkKeys("the pool's options", options, POOL_OPTIONS);
+  checkOptions(options);
+  const spillAfter = checkDuration('spillAfter', options.spillAfter ?? 0);
+  const router = new Router(members, options);
+  const { engine } = router;
+  const fetcher = new PoolFetch(router, spillAfter);
   const asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+  const close = (): void => {
+    engine.close();
+    for (const handler of handlers) handler.close();
+  };
 
-  const orRejected = <T>(start: () => Future<T>, cleanUp?: () => void): Future<T> => {
+  const orRejected = <T>(start: () => Future<unknown>, cleanUp?: () => void): Future<T> => {
     try {
-      return start();
+      return start() as Future<T>;
     } catch (error) {
       cleanUp?.();
-      return queue.drains.rejected(error);
+      return engine.reject(error);
     }
   };
 
   const methods: Omit<Pool<Handler>, keyof Disposal> = {
-    submit: <T>(makeCall: (member: Handler, index: number) => Future<T>, call?: CallOptions) =>
-      orRejected(() => {
-        checkFunction('What is submitted', makeCall);
-        return queue.submit((index) => makeCall(handlers[index]!, index), toSettings(call)) as Future<T>;
-      }),
+    submit: (makeCall, call) => orRejected(() => router.submit(new Order(makeCall, call, spillAfter))),
     fetch: (input, init) =>
       orRejected(
         () => fetcher.send(input, init),
         () => closeUpload(init?.body),
       ),
-    stats: () => ({ queued: queue.queued, running: stays.size, members: queue.router.members.map(statsOf) }),
-    drain: () => queue.drains.drain(),
+    events$: router.full.events$,
+    availableIn: (call) => availableIn(router, spillAfter, call),
+    stats: () => statsOf(router, spillAfter),
+    drain: () => engine.drains.drain(),
     close,
     unsubscribe: close,
   };
@@ -123,7 +103,7 @@ export function pool<Handler extends QueueControls>(
     [asyncDispose]: async () => {
       close();
       const members = handlers.map((handler) => (Reflect.get(handler, asyncDispose) as () => unknown).call(handler));
-      const ends = await Promise.allSettled([queue.drains.drain(), ...members]);
+      const ends = await Promise.allSettled([engine.drains.drain(), ...members]);
       const failures = ends.flatMap((end) => (end.status === 'rejected' ? (end.reason as AggregateError) : []));
       if (failures[0]) throw failures[1] ? aggregateOf(failures.flatMap(({ errors }) => errors)) : failures[0];
     },

@@ -32,6 +32,8 @@ export interface DispatchListener<W> {
   misfit(call: W, error: Error): void;
   /** A call has to wait at the gate. */
   parked(gate: Gate): void;
+  /** There may be room at the gate now. */
+  woken(gate: Gate): void;
 }
 
 /**
@@ -104,6 +106,7 @@ export class Dispatcher<W extends Waiter<W>> {
   wake(gate: Gate): void {
     const first = this.lines.size > 0 ? this.lines.get(gate)?.first : undefined;
     if (first) this.#wakeTurn(first.turn);
+    this.listener.woken(gate);
   }
 
   wakeAll(): void {
@@ -128,13 +131,20 @@ export class Dispatcher<W extends Waiter<W>> {
       const readyAt = this.#isBehind(turn, gate) ? Infinity : gate.readyAt(head.amounts, now, lane.gates);
       if (readyAt > until) [blocker, until] = [gate, readyAt];
     }
-    if (!blocker) return false;
+    if (!blocker) return head.job?.waitOf !== undefined && this.#parkIfForwarded(turn, now);
 
     // Limits that have shrunk since the call was accepted would hold it, and all behind it, for ever.
     const misfit = until === Infinity && blocker.misfit(head.amounts);
     if (misfit) this.listener.misfit(head, misfit);
     else this.#park(turn, blocker, until, now);
     return true;
+  }
+
+  #parkIfForwarded(turn: Turn<W>, now: number): boolean {
+    const wait = turn.head.job!.waitOf!((barrier) => this.#isBehind(turn, barrier as Gate), now);
+    // A line needs nothing of its gate but the identity.
+    if (wait) this.#parkAt(turn, [turn.lane.gates[0]!, ...(wait.barriers as Gate[])], wait.until, now);
+    return wait !== undefined;
   }
 
   #isBehind(turn: Turn<W>, gate: Gate): boolean {
@@ -144,10 +154,17 @@ export class Dispatcher<W extends Waiter<W>> {
 
   #park(turn: Turn<W>, blocker: Gate, until: number, now: number): void {
     const reserved = this.#gatesToReserve(turn, blocker, until, now);
-    this.#placeAt(turn, [blocker, ...reserved]);
+    const wakeAt = reserved.length > 0 && until === Infinity ? turn.reservesUntil : until;
+    this.#parkAt(turn, [blocker, ...reserved], wakeAt, now);
+  }
+
+  /** @param gates - The blocker first. */
+  #parkAt(turn: Turn<W>, gates: readonly Gate[], wakeAt: number, now: number): void {
+    const blocker = gates[0]!;
+    this.#placeAt(turn, gates);
     this.#ready.remove(turn);
     this.#hasWallClockWait = this.followsWallClock || blocker.followsWallClock;
-    turn.wakeAt = reserved.length > 0 && until === Infinity ? turn.reservesUntil : until;
+    turn.wakeAt = wakeAt;
     if (turn.wakeAt < Infinity) this.#sleeping.add(turn);
     blocker.awaited(now);
     this.listener.parked(blocker);

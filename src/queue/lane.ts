@@ -14,6 +14,23 @@ export interface Rank {
 export interface Waiter<Self> extends Rank, HeapItem, ListItem<Self> {
   readonly amounts: Amounts;
   readonly tenant: string | undefined;
+  readonly job?: Forwarded | undefined;
+}
+
+/** What a call waits for outside its own queue. It goes on once any of the barriers is woken, or at `until`. */
+export interface Wait {
+  readonly barriers: readonly object[];
+  readonly until: number;
+}
+
+/** Work that another queue does, as that of a pool is. */
+export interface Forwarded {
+  /**
+   * Asked once the call's own gates permit.
+   *
+   * @param isBehind - Whether an earlier call waits at that barrier.
+   */
+  waitOf?(isBehind: (barrier: object) => boolean, now: number): Wait | undefined;
 }
 
 /** What a call spends of one tally. */

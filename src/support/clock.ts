@@ -38,6 +38,11 @@ export class Clock implements SchedulerLike {
     return scheduler.schedule(work as () => void, this.#source ? delay : Math.ceil(delay), state);
   }
 
+  /** The user's, if one was given. */
+  get scheduler(): SchedulerLike | undefined {
+    return this.#source;
+  }
+
   /** Whether the machine can sleep without this clock moving on. */
   get canSleep(): boolean {
     return this.#source === undefined;

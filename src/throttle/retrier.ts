@@ -2,7 +2,7 @@ import { type Engine, type Feature, type RetryPolicy, type Run, type Scope, askW
 import { type Flight, FlowControl } from '../learning/control/flow-control.js';
 import { OPEN } from '../learning/control/slow-start.js';
 import { queueRetry } from '../learning/queue-retry.js';
-import { RetryState } from '../learning/retry.js';
+import { retryStateOf } from '../learning/retry.js';
 import { type Outcome, outcomeOfFailure } from '../learning/sample.js';
 import { withoutParts } from '../limit/cost.js';
 import { isTimeout } from '../signals/network.js';
@@ -15,7 +15,6 @@ import { asThrown, isFailedResponse } from './failed-response.js';
 export class Retrier implements Feature {
   private readonly flow: FlowControl;
   private readonly departures = new WeakMap<Run, Flight>();
-  private readonly states = new WeakMap<object, RetryState>();
 
   constructor(
     private readonly engine: Engine,
@@ -57,8 +56,7 @@ export class Retrier implements Feature {
     const { verdict, status = 429 } = thrown;
     const mayGoOn = !run.future.isDone() && !engine.isClosed;
     const overruled = mayGoOn ? askWhen(policy, error) : false;
-    const state = this.states.get(run.future) ?? new RetryState();
-    this.states.set(run.future, state);
+    const state = retryStateOf(run);
     // Even an error that says that no connection was made may come after a redirect, or after the task's first request.
     const isDown = overruled ?? verdict.shouldRetry === true;
 

@@ -1,4 +1,10 @@
-import type { CallSettings, BasicEngine, TaskContext, TaskResult } from '../engine/index.js';
+import {
+  type CallSettings,
+  type BasicEngine,
+  type TaskContext,
+  type TaskResult,
+  withDefaults,
+} from '../engine/index.js';
 import type { Future } from '../future/future.js';
 import { checkFunction } from '../support/checks.js';
 import { engineField } from './queue-controls.js';
@@ -14,7 +20,7 @@ export function submitTask<T, Options>(
   toSettings: ToSettings<Options>,
 ): Future<T> {
   try {
-    const settings = toSettings(options);
+    const settings = toSettings(withDefaults(options, engine.defaults));
     return engine.submit<T>(checkFunction('The task', task), settings).future;
   } catch (error) {
     return engine.reject(error);

@@ -113,15 +113,17 @@ export function overflow({ waiting }) {
   return { ms: (user + system) / 1000 };
 }
 
-/** Queues calls in a pool of three throttles, in a thousand scopes, and drains them in virtual time. */
-export function pooled({ waiting }) {
+/** Queues calls in a fair pool of throttles, and drains them in virtual time. The first member is too small for half of them. */
+export function pooled({ waiting = 20_000, tenants = 1000, members = 3 }) {
   const scheduler = new VirtualTimeScheduler();
-  const scopes = () => [new Limit(5, 1000)];
-  const all = pool([100, 200, 400].map((count) => new Throttle({ scheduler, scopes }, new Limit(count, 1000))));
+  const options = { scheduler, scopes: () => [new Limit(5, 1000)], fair: true };
+  const limitOf = (index) => new Limit(index === 0 ? 2 : Math.ceil(1400 / members), 1000);
+  const all = pool(Array.from({ length: members }, (_, index) => new Throttle(options, limitOf(index))));
   let done = 0;
   const task = () => done++;
   const before = process.cpuUsage();
-  for (let index = 0; index < waiting; index++) all.submit((member) => member.submit(task, { scope: index % 1000 }));
+  for (let index = 0; index < waiting; index++)
+    all.submit((member) => member.submit(task, { scope: (index >> 1) % tenants, cost: index % 2 ? 3 : 1 }));
   scheduler.flush();
   const { user, system } = process.cpuUsage(before);
   if (done !== waiting) throw new Error('A call was lost');

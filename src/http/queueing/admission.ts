@@ -6,6 +6,7 @@ import { cappedBy } from '../../limit/cost.js';
 import type { Engine, Job, JobRecord, Placement, Run, Scope, Submission } from '../../engine/index.js';
 import { describe } from '../response/failure.js';
 import type { Learner } from '../../learning/learner.js';
+import { retryStateOf } from '../../learning/retry.js';
 import { type Attempt, DEAF, History } from '../attempt.js';
 import type { HttpRequest } from '../messages.js';
 import { targetOf } from './learn.js';
@@ -43,7 +44,7 @@ export class Admission {
       const submission = this.engine.submit<T>(
         job,
         isLate && request.own.sequence === undefined ? { ...settings, sequence: undefined } : settings,
-        { scopes, isDeferred },
+        { scopes, isDeferred, isBatch: bulk !== undefined },
       );
       const abort = (error: unknown): void => submission.fail(error, true);
       job.call = submission;
@@ -149,6 +150,7 @@ class RequestJob implements Job {
       this.request = { ...blank, ...blank.bulk!.content(run), settings: { ...blank.settings, amounts: run.amounts } };
     }
     const { request, history, admission } = this;
+    if (run.origin.future !== run.future) history.counts = retryStateOf(run);
     const continueAs = (next: HttpRequest, delayMs: number): void => {
       admission.admit(next, () => run.future);
       this.request = next;

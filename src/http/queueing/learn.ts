@@ -49,7 +49,13 @@ export function learn(
       );
       return isTooLarge(run.amounts, findings) ? { ...exhausted(), quotas: findings.quotas } : findings;
     };
-    const watch = learner?.watch(run, targetOf(request), history, request.retry, request.settings.isEstimate ?? false);
+    const watch = learner?.watch(
+      run,
+      targetOf(request),
+      history.counts,
+      request.retry,
+      request.settings.isEstimate ?? false,
+    );
     run.onAbort((reason) => (reason instanceof TimeoutError && !run.isOver ? undefined : watch?.ended('unknown')));
     const result = await next(watch ? { ...attempt, listener: listenerOf(watch, read) } : attempt);
     const end = (outcome: Outcome, findings?: Findings): Diagnosis | undefined =>

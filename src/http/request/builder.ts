@@ -1,5 +1,13 @@
 import { checkDuration, checkFlag, checkFunction, checkKeys, invalid } from '../../support/checks.js';
-import { toScopeKeys, toSettings, type RetryPolicy, toRetryPolicy } from '../../engine/index.js';
+import {
+  type CallOptions,
+  joinScopes,
+  toScopeKeys,
+  toSettings,
+  withDefaults,
+  type RetryPolicy,
+  toRetryPolicy,
+} from '../../engine/index.js';
 import { secretsInPath, shownPath } from '../auth/secrets.js';
 import { resultOf } from '../response/failure.js';
 import { toJsonText } from '../response/json.js';
@@ -38,7 +46,11 @@ export class RequestBuilder {
   readonly retry: RetryPolicy;
   readonly #options: HttpOptions;
 
-  constructor(options: HttpOptions) {
+  /** @param defaults - As in `Engine`. */
+  constructor(
+    options: HttpOptions,
+    private readonly defaults: () => CallOptions | undefined,
+  ) {
     this.base = options.baseUrl === undefined ? undefined : toBase(options.baseUrl);
     this.#secrets = secretsInPath(this.base?.path ?? '');
     this.#headers = toHeaderRecord(options.headers);
@@ -85,7 +97,7 @@ export class RequestBuilder {
 
   /** A request whose result is the response, as from `fetch`. */
   raw(input: string | URL | Request, given?: FetchOptions | null): HttpRequest {
-    const { url, call, ...rest } = readFetchArguments(input, given);
+    const { url, call, ...rest } = readFetchArguments(input, given, this.defaults() !== undefined);
     const content: Content = {
       ...rest,
       url: toFetchUrl(this.base, url),
@@ -97,7 +109,10 @@ export class RequestBuilder {
     return this.#build(content, call, this.base);
   }
 
-  #build(content: Content, own: HttpCallOptions, base: Base | undefined): HttpRequest {
+  #build(content: Content, given: HttpCallOptions, base: Base | undefined, defaults = this.defaults()): HttpRequest {
+    // A pool's scope is added last, or it would displace that of `callOptions`.
+    const own = defaults ? withDefaults(given, { ...defaults, scope: undefined }) : given;
+    const addedScope = defaults?.scope;
     const { method, url, headers, body } = content;
     const options = this.#options;
     if (body !== undefined && (method === 'GET' || method === 'HEAD'))
@@ -106,10 +121,12 @@ export class RequestBuilder {
     const path = pathBelow(base, url);
     const ownHeaders = isOwn ? this.ownHeaders(body) : {};
     const asks = hasCallOptions(options);
-    const [call, usersScope] =
+    const [chosen, chosenScope] =
       asks && !isPending(body)
         ? joinCallOptions(own, summaryOf({ ...content, ownHeaders }), options)
         : [own, own.scope];
+    const call = addedScope === undefined ? chosen : { ...chosen, scope: joinScopes(chosen.scope, addedScope) };
+    const usersScope = chosenScope ?? addedScope;
     const { idempotencyKey = options.idempotencyKey && (isOwn || !base), actualCost = options.actualCost } = call;
     if (typeof idempotencyKey === 'string')
       headers['idempotency-key'] = checkHeaderValue('idempotencyKey', idempotencyKey);
@@ -120,9 +137,13 @@ export class RequestBuilder {
     // A provider's scopes are not tenants.
     const tenant = usersScope === undefined ? undefined : toScopeKeys(usersScope)[0];
     const withBody =
-      asks && isPending(body) ? async () => this.#build({ ...content, body: await body }, own, base) : undefined;
+      asks && isPending(body)
+        ? async () => this.#build({ ...content, body: await body }, given, base, defaults)
+        : undefined;
     const owner = [tenant, call.auth !== false, this.authHeader && headers[this.authHeader]];
-    const sequence = withBody ? call.sequence : sequenceOf({ method, url: url.href, headers, owner }, call.sequence);
+    // Without the base URL, it is the same on each member of a pool.
+    const resource = isOwn ? path + url.search : url.href;
+    const sequence = withBody ? call.sequence : sequenceOf({ method, url: resource, headers, owner }, call.sequence);
     const settings = {
       ...toSettings(sequence === call.sequence ? call : { ...call, sequence }, REQUEST_OPTIONS),
       tenant,
@@ -147,6 +168,7 @@ export class RequestBuilder {
       polledMs: 0,
       firstOrigin: url.origin,
       own: { scope: own.scope, cost: own.cost, sequence: own.sequence },
+      addedScope,
       isUntrusted: false,
       parse: content.parse,
       parseJson: content.parseJson,
@@ -192,7 +214,7 @@ export class RequestBuilder {
     // A provider knows only its own API.
     const options = hop.url.origin === hop.firstOrigin ? this.#options : { ...this.#options, provider: undefined };
     const [{ scope, cost, secrets }] = joinCallOptions(hop.own, summaryOf(hop), options);
-    const { scopes, amounts } = toSettings({ scope, cost });
+    const { scopes, amounts } = toSettings({ scope: joinScopes(scope, hop.addedScope), cost });
     const isEstimate = cost !== undefined && hop.own.cost === undefined;
     return {
       ...hop,

@@ -1,4 +1,4 @@
-import type { CallOptions } from '../../engine/index.js';
+import { type CallOptions, joinScopes } from '../../engine/index.js';
 import { CALLS, type Cost } from '../../limit/cost.js';
 import { checkKeys, invalid, isObject } from '../../support/checks.js';
 import { isThenable } from '../../support/thenable.js';
@@ -22,7 +22,7 @@ export function joinCallOptions(
   const provided = ask(options.provider?.callOptions, request);
   const chosen = { ...ask(options.callOptions, request), ...defined(own) };
   const joined = { ...provided, ...chosen };
-  if (provided.scope !== undefined && chosen.scope !== undefined) joined.scope = [provided.scope, chosen.scope].flat();
+  joined.scope = joinScopes(provided.scope, chosen.scope);
   if (isObject(provided.cost) && chosen.cost) joined.cost = { ...provided.cost, ...partsOf(chosen.cost) };
   if (provided.secrets && Array.isArray(chosen.secrets)) joined.secrets = [...provided.secrets, ...chosen.secrets];
   return [joined, chosen.scope];

@@ -35,9 +35,11 @@ export interface FetchArguments {
   readonly call: HttpCallOptions;
 }
 
+/** @param isRepeated - Whether a `Request` may be given again, as by a pool's function, so that its body must be left. */
 export function readFetchArguments(
   input: string | URL | Request,
   given: FetchOptions | null | undefined,
+  isRepeated = false,
 ): FetchArguments {
   const { source, hasPrivateState, init, call } = splitFetchArguments(input, given);
   const { method = source?.method ?? 'GET', headers = source?.headers, body, ...rest } = init;
@@ -46,7 +48,7 @@ export function readFetchArguments(
     // As fetch does, but for PATCH too, which servers refuse in lower case.
     method: /^(delete|get|head|options|patch|post|put)$/i.test(method) ? method.toUpperCase() : method,
     headers: toHeaderRecord(headers),
-    body: body == null && source ? bodyOf(source) : snapshot(body),
+    body: body == null && source ? bodyOf(source, isRepeated) : snapshot(body),
     init: rest,
     source: hasPrivateState ? source : undefined,
     call,
@@ -124,10 +126,10 @@ function isOurs(key: string, value: unknown): boolean {
 }
 
 /** A `Request` does not tell whether its body could be read twice, so it is read once and kept. */
-function bodyOf(request: Request): Promise<ArrayBuffer> | undefined {
+function bodyOf(request: Request, isRepeated: boolean): Promise<ArrayBuffer> | undefined {
   if (request.body === null || request.method === 'GET' || request.method === 'HEAD') return undefined;
   if (request.bodyUsed) throw new TypeError("The Request's body has been used already");
-  const bytes = request.arrayBuffer();
+  const bytes = (isRepeated ? request.clone() : request).arrayBuffer();
   // The attempt reports a failure; a call that is cancelled first has nobody to tell.
   bytes.catch(() => undefined);
   return bytes;

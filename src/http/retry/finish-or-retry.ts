@@ -32,6 +32,9 @@ export function finishOrRetry(attempt: Attempt, conclusion: Conclusion, builder:
   if (hasFailed(result)) {
     const isRetryable = mayPass(result) && (isSafeToRepeat(request) || isUnsent(result));
     if (retry(attempt, conclusion, isRetryable, () => result.error)) return undefined;
+    // Another server may have a better certificate.
+    history.isRepeatable ||=
+      result.kind === 'unanswered' && !mayPass(result) && (isSafeToRepeat(request) || result.isUnsent);
     throw result.error;
   }
 
@@ -100,5 +103,5 @@ function retry(attempt: Attempt, conclusion: Conclusion, isRetryable: boolean, e
     diagnosis,
   };
   history.isRepeatable = miss.overruled ?? isRetryable;
-  return queueRetry(run, miss, history, request.retry, () => (history.cause = errorOf()));
+  return queueRetry(run, miss, history.counts, request.retry, () => (history.cause = errorOf()));
 }

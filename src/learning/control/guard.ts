@@ -1,4 +1,4 @@
-import type { Guard, RetryPolicy, Run, Scope } from '../../engine/index.js';
+import type { Guard, Origin, RetryPolicy, Scope } from '../../engine/index.js';
 import { type Amounts, CALLS } from '../../limit/cost.js';
 import type { LimitUse } from '../../limit/limit-use.js';
 import { Limit, roughly } from '../../limit/limit.js';
@@ -46,7 +46,7 @@ export class ScopeGuard implements Guard, Member {
   /** The wider scope that was blamed too for the latest attempt that was turned away here. */
   private blamedWith: ScopeGuard | undefined;
   /** The calls whose probes have failed in this episode. The one that tried longest ago is first. */
-  private aside: Run[] = [];
+  private aside: Origin[] = [];
   /** When its last episode ended, unless that turned out to be a narrower scope's. */
   private troubledUntil = -Infinity;
   private servedAt = -Infinity;
@@ -175,11 +175,11 @@ export class ScopeGuard implements Guard, Member {
   }
 
   /** Has a call whose probe has failed let others try first, and returns until when. */
-  standAside(run: Run, probeAt: number): number {
-    const others = this.aside.filter(({ id, future }) => id !== run.id && !future.isDone()).slice(1 - MOST_ASIDE);
+  standAside(call: Origin, probeAt: number): number {
+    const others = this.aside.filter((other) => other !== call && !other.future.isDone()).slice(1 - MOST_ASIDE);
     // If no other call is ready by then, they line up again in their old places, one after another.
     others.forEach((other, index) => other.postpone(probeAt + 1 + index));
-    this.aside = [...others, run];
+    this.aside = [...others, call];
     return probeAt + this.aside.length;
   }
 

@@ -70,7 +70,7 @@ export class Inquiry {
       tripMs: tripOf(sample),
       isShared,
       hasCompany,
-      standAside: standsAside ? () => troubled[0]!.standAside(run, answeredAt + heldMs) - answeredAt : undefined,
+      standAside: standsAside ? () => troubled[0]!.standAside(run.origin, answeredAt + heldMs) - answeredAt : undefined,
     };
   }
 
