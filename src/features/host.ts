@@ -21,13 +21,18 @@ export interface Needs {
 /** A call that a member has taken. */
 export type Stay = Pick<Call, 'future' | 'phase' | 'job' | 'lane' | 'goesFirst' | 'waitingSince'>;
 
-/** One run of a pool's function on a member. It hears what becomes of the first call that the member takes. */
+/** One run of a pool's function on a member. */
 export interface Guest {
   /** Unset if it only looks. */
   readonly origin: Origin | undefined;
   readonly defaults: CallOptions;
   accepts(needs: Needs): boolean;
   taken(call: Stay): void;
+  readonly follower: Follower | undefined;
+}
+
+/** Hears what becomes of the first call that the member takes. */
+export interface Follower {
   moved(): void;
   started(): void;
   reported<Type extends keyof CallEventDetails>(type: Type, details: CallEventDetails[Type]): void;
@@ -52,10 +57,10 @@ export class Host {
     this.engine = engine as QueueEngine;
     const { guests } = this;
     this.feature = {
-      moved: (call) => guests.get(call)?.moved(),
-      started: (_run, call) => guests.get(call)?.started(),
-      aboutCall: (type, call, details) => guests.get(call)?.reported(type, details),
-      retried: (call, delayMs) => guests.get(call)?.retried(delayMs),
+      moved: (call) => guests.get(call)?.follower?.moved(),
+      started: (_run, call) => guests.get(call)?.follower?.started(),
+      aboutCall: (type, call, details) => guests.get(call)?.follower?.reported(type, details),
+      retried: (call, delayMs) => guests.get(call)?.follower?.retried(delayMs),
       aboutLimits: (type, details) => {
         pool.report<keyof LimitEventDetails>(type, () => ({ ...details(), member }));
         // Calls that were to wait a little for this member may now do better in a later tier.

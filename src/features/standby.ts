@@ -2,7 +2,7 @@ import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
 import { knownWaitAt } from '../engine/known-wait.js';
 import type { Hold } from '../engine/stats.js';
-import { type Amounts, ONE_CALL } from '../limit/cost.js';
+import { type Amounts, ONE_CALL, canFit } from '../limit/cost.js';
 import { withNoun } from '../limit/nouns.js';
 import type { Gate } from '../queue/gate.js';
 import { type Lane, chargesAt } from '../queue/lane.js';
@@ -54,9 +54,10 @@ export class Standby {
     this.lane?.release();
   }
 
-  /** The error for a call that the member can never take. */
-  misfit({ amounts }: Prospect): Error | undefined {
-    return amounts === ONE_CALL ? undefined : this.gates.map((gate) => gate.misfit(amounts)).find(Boolean);
+  /** The gate that can never let the call pass. */
+  misfitOf({ amounts }: Prospect): Pick<Gate, 'misfit'> | undefined {
+    if (amounts === ONE_CALL) return undefined;
+    return this.gates.find(({ limits }) => limits.some((limit) => !canFit(amounts, limit)));
   }
 
   /** By the rule of the member's own dispatcher: the gate that holds the call longest, and the widest only if no other does. */

@@ -32,7 +32,7 @@ export function candidatesFor(ticket: Ticket, members: readonly Member[]): Membe
       notBefore[member.index] !== Infinity &&
       (spillAfter < Infinity || member.tier === 0) &&
       !(hasVerdict && member.health.isDown) &&
-      !kind.standbys[member.index]!.misfit(ticket.settingsOn(member)),
+      !kind.standbys[member.index]!.misfitOf(ticket.settingsOn(member)),
   );
 }
 

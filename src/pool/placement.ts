@@ -1,10 +1,11 @@
 import { type CallEventDetails, DEFAULT_RETRY, type Engine, type PendingRun } from '../engine/index.js';
+import type { Follower } from '../features/index.js';
 import { CancellationError, ClosedError } from '../future/errors.js';
 import { type Failure, diagnose } from './diagnose.js';
 import type { Kind } from './kind.js';
 import type { Member } from './member.js';
 import type { Rest } from './rest.js';
-import type { Follower, Outcome, Visit } from './visit.js';
+import type { Outcome, Visit } from './visit.js';
 
 /** A member may keep a call waiting this long, or as long again as it has waited, before another is tried. */
 const PATIENCE_MS = 250;
@@ -86,7 +87,7 @@ export class Placement implements Follower {
     const { run, visit } = this;
     this.sentAt = this.call.engine.clock.now();
     if (this.hasStarted)
-      return run.report('started', { waitedMs: visit.member.engine.clock.now() - visit.stay!.waitingSince });
+      return run.report('started', { waitedMs: visit.member.engine.clock.now() - visit.stays[0]!.waitingSince });
     this.hasStarted = true;
     this.setUnstarted(false);
     run.start();
@@ -125,7 +126,7 @@ export class Placement implements Follower {
       this.close();
       return void run.future.abort(made.reason);
     }
-    const failure = visit.failureOf(outcome);
+    const failure = visit.failureOf(outcome, this.hasStarted);
     // A `Throttle` without `retry` does not heed a refusal by itself.
     if (failure?.kind === 'refused' && stay && !stay.job && !member.policy)
       member.engine.hold(stay.lane.gates[0], failure.waitMs ?? DEFAULT_RETRY.baseDelay, 'refusal');

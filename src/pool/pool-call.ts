@@ -220,8 +220,11 @@ export class PoolCall implements Job, Ticket, PlacementListener {
   }
 
   private whyHopeless(): unknown {
-    const misfits = this.pool.members.map((it) => this.kind.standbys[it.index]!.misfit(this.settingsOn(it)));
-    return misfits.find(Boolean) ?? new ClosedError();
+    const misfitOn = (member: Member): Error | undefined => {
+      const settings = this.settingsOn(member);
+      return this.kind.standbys[member.index]!.misfitOf(settings)?.misfit(settings.amounts);
+    };
+    return this.pool.members.map(misfitOn).find(Boolean) ?? new ClosedError();
   }
 
   private end(run: PendingRun, outcome: Outcome): void {

@@ -1,5 +1,5 @@
-import { type CallEventDetails, type CallOptions, type Origin, askWhen } from '../engine/index.js';
-import type { Guest, Needs, Stay } from '../features/index.js';
+import { type CallOptions, type Origin, askWhen } from '../engine/index.js';
+import type { Follower, Guest, Needs, Stay } from '../features/index.js';
 import { Future } from '../future/future.js';
 import { quote } from '../support/checks.js';
 import { isThenable } from '../support/thenable.js';
@@ -10,9 +10,6 @@ import type { Member } from './member.js';
 /** How a Future has settled. */
 export type Outcome = { readonly value: unknown } | { readonly error: unknown };
 
-/** Follows the call on its member. */
-export type Follower = Pick<Guest, 'moved' | 'started' | 'reported' | 'retried'>;
-
 /** One run of the user's function on one member, and the call that it has made there. */
 export class Visit implements Guest {
   /** What the function has returned. */
@@ -21,10 +18,9 @@ export class Visit implements Guest {
   needs: Needs | undefined;
   isTurnedAway = false;
   follower: Follower | undefined;
-  hasStarted = false;
   /** Whether it shares a call that the member had already, or has its answer from the cache. */
   isJoined = false;
-  private readonly stays: Stay[] = [];
+  readonly stays: Stay[] = [];
 
   constructor(
     readonly member: Member,
@@ -71,32 +67,15 @@ export class Visit implements Guest {
     this.stays.push(call);
   }
 
-  moved(): void {
-    this.follower?.moved();
-  }
-
-  started(): void {
-    this.hasStarted = true;
-    this.follower?.started();
-  }
-
-  reported<Type extends keyof CallEventDetails>(type: Type, details: CallEventDetails[Type]): void {
-    this.follower?.reported(type, details);
-  }
-
-  retried(delayMs: number): void {
-    this.follower?.retried(delayMs);
-  }
-
   /** What has gone wrong, now that its Future has settled. The result may be a failing response. */
-  failureOf(outcome: Outcome): Failure | undefined {
+  failureOf(outcome: Outcome, hasStarted: boolean): Failure | undefined {
     const [first, second] = this.stays;
     const record = first?.job?.record;
     const isFailure = 'error' in outcome || record?.failure || (!record && isFailedResponse(outcome.value));
     if (!isFailure) return undefined;
     const error = 'error' in outcome ? outcome.error : (record?.failure?.() ?? outcome.value);
     const epochNow = this.member.engine.clock.epochNow();
-    const isUnsent = first ? !this.hasStarted && !this.needs!.isBatch : !this.isJoined;
+    const isUnsent = first ? !hasStarted : !this.isJoined;
     // The request was served and its result was of no use, or a later request of the same method has failed.
     if (record && !record.failure && !isUnsent) return { kind: 'own', error, isSafe: false };
     const isRepeatable = record ? record.isRepeatable : askWhen(this.member.policy ?? {}, error) === true;

@@ -18,6 +18,7 @@ export interface Obstacle {
 export class Gate implements Scope {
   given: readonly Limit[] = [];
   learned: readonly Limit[] = [];
+  limits: readonly Limit[] = [];
   /** The nouns of the given limits, and those of them that some call's cost has named. */
   nouns: readonly string[] = [];
   #namedNouns: readonly string[] = [];
@@ -39,10 +40,6 @@ export class Gate implements Scope {
     private readonly clock: Clock,
   ) {}
 
-  get limits(): readonly Limit[] {
-    return [...this.given, ...this.learned];
-  }
-
   /** Whether a wait here can end sooner because the wall clock has moved. */
   get followsWallClock(): boolean {
     return this.#held !== undefined || this.guards.length > 0 || this.given.some(({ kind }) => kind === 'calendar');
@@ -58,6 +55,7 @@ export class Gate implements Scope {
     this.given = given.some(isNamed) ? given.map((it) => (isNamed(it) ? it.of(partOfNoun(it.noun!)) : it)) : given;
     this.nouns = given.flatMap(({ noun }) => noun ?? []);
     this.learned = learned;
+    this.limits = [...this.given, ...learned];
     const { clock } = this;
     const limits = this.withTwins(this.limits);
     for (const part of new Set([...this.#tallies.keys(), ...limits.map(partOf)])) {
