@@ -22,7 +22,7 @@ const LAYERS = {
   http: [...ENGINE, 'features/index.ts', 'jobs/', 'signals/', 'learning/', 'throttle/controls.ts'],
   light: [...ENGINE, 'features/index.ts', 'signals/', 'throttle/', 'http/'],
   pool: [...ENGINE, 'features/index.ts', 'signals/', 'throttle/', 'http/'],
-  providers: ['limit/limit.ts', 'limit/periods.ts', 'http/options.ts', 'signals/types.ts'],
+  providers: ['limit/limit.ts', 'limit/periods.ts', 'http/options.ts', 'signals/types.ts', 'signals/network.ts'],
   riot: [...ENGINE, 'jobs/', 'signals/', 'throttle/controls.ts', 'http/'],
   stores: [...ENGINE, 'learning/sharing/'],
   testing: ['support/checks.ts'],

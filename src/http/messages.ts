@@ -43,8 +43,8 @@ export interface HttpRequest {
   readonly init: RequestInit;
   /** A `Request` whose private state, such as a proxy, only the platform's `fetch` can read. */
   readonly source?: Request | undefined;
-  /** The headers of the redirects that have led to this request. Of those that asked for a wait, only the first. */
-  readonly redirects: readonly Headers[];
+  /** The redirects that have led to this request. Of those that asked for a wait, only the first. */
+  readonly redirects: readonly Pick<Reply, 'status' | 'headers'>[];
   /** The waits that redirects have asked for, added up. */
   readonly polledMs: number;
   /** The origin of the call's first request. */

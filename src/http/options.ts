@@ -164,10 +164,11 @@ export interface HttpOptions extends ClientOptions {
    * actualCost: ({ status }) => (status >= 500 ? 0 : undefined)
    * ```
    */
-  actualCost?: (response: ResponseSummary) => Cost | undefined;
+  actualCost?: (response: ResponseSummary & { readonly method?: string }) => Cost | undefined;
   /**
-   * For servers that fail inside a 200: the status that the first JSON event of a stream stands for, if it is an error.
-   * With this, `api.fetch` waits for that event, two seconds at most, and treats it as it would that status.
+   * For servers that fail inside a 200: the status that a JSON event stands for if it is an error, and 100 if it comes before any
+   * output. With this, `api.fetch` waits for the first output, two seconds at most. An error before it is treated as that status,
+   * and the stream's end as a 502. It is also asked about a JSON body that holds only an error.
    *
    * @example
    * ```ts

@@ -1,6 +1,7 @@
 import { checkKeys, invalid, isObject } from '../support/checks.js';
 import { type RetryOptions, askWhen, checkOptions, lookUpScope } from '../engine/index.js';
 import { HTTP_OPTIONS, type HttpOptions, type Provider } from './options.js';
+import { joinCosts } from './request/call-options.js';
 import { toHeaderRecord } from './request/headers.js';
 import { defined } from '../signals/sanitise.js';
 
@@ -30,7 +31,7 @@ function joined(provider: Provider, own: HttpOptions): HttpOptions {
   if (isRecord(retry) && isRecord(own.retry)) result.retry = joinedRetry(retry, own.retry);
   if (headers && own.headers) result.headers = { ...toHeaderRecord(headers), ...toHeaderRecord(own.headers) };
   if (actualCost && typeof own.actualCost === 'function')
-    result.actualCost = (response) => own.actualCost!(response) ?? actualCost(response);
+    result.actualCost = (response) => joinCosts(actualCost(response), own.actualCost!(response));
   return result;
 }
 

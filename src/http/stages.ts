@@ -36,7 +36,7 @@ export function attemptThrough(clock: Clock, parts: StageParts): (attempt: Attem
       const result = await (credentials ? credentials.intercept(attempt, transmit) : transmit(attempt));
       if (result.kind !== 'answered' || !isOk(result.reply)) return result;
       const whole = await download(attempt, result.reply, downloads);
-      if (whole.kind === 'answered') attempt.request.bulk?.inspect(whole.reply, attempt.run);
+      if (whole.kind === 'answered' && isOk(whole.reply)) attempt.request.bulk?.inspect(whole.reply, attempt.run);
       return whole;
     } catch (error) {
       // The learner has to hear of every attempt's end, even if a transport's odd response has made a stage throw.

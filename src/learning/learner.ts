@@ -176,7 +176,8 @@ export class Learner {
   }
 
   private suspectsFor(owners: Owners, findings: Findings | undefined, [quota]: readonly QuotaGuard[]): Scope[] {
-    if (!quota || findings?.scope === 'global') return suspectsOf(owners, findings?.scope);
+    if (!quota || findings?.scope === 'global' || findings?.scope === 'resource')
+      return suspectsOf(owners, findings?.scope);
     return findings?.scope === 'route' ? [quota.scope] : [quota.scope, owners.widest];
   }
 

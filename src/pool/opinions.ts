@@ -1,5 +1,5 @@
 import { discard } from '../support/bodies.js';
-import { isFailedResponse } from '../throttle/failed-response.js';
+import { isObject } from '../support/checks.js';
 import type { Consensus } from './consensus.js';
 import type { Failure } from './diagnose.js';
 import type { Kind } from './kind.js';
@@ -65,10 +65,11 @@ export class Opinions {
 
   /** Keeps the outcome of a member that has given the call up, in case no other serves it. */
   keep(member: Member, failure: Failure, outcome: Outcome): void {
-    if (this.hasVerdict) return drop(outcome);
+    if (this.hasVerdict) return discard(responseIn(outcome));
+    const response = responseIn(outcome);
     this.forget();
     this.hasVerdict = failure.kind === 'rejected' && member.health.isServing;
-    this.kept = 'value' in outcome && isFailedResponse(outcome.value) ? { value: buffered(outcome.value) } : outcome;
+    this.kept = response ? { value: buffered(response) } : outcome;
   }
 
   /** No member is left. Gives the outcome that says most, which a dead key's 401 beside a 404 does not. */
@@ -85,13 +86,14 @@ export class Opinions {
   }
 
   forget(): void {
-    if (this.kept) drop(this.kept);
+    if (this.kept) discard(responseIn(this.kept));
     this.kept = undefined;
   }
 }
 
-function drop(outcome: Outcome): void {
-  if ('value' in outcome && isFailedResponse(outcome.value)) discard(outcome.value);
+function responseIn(outcome: Outcome): Response | undefined {
+  const value = 'value' in outcome && outcome.value;
+  return isObject(value) && typeof value.clone === 'function' ? (value as unknown as Response) : undefined;
 }
 
 /** An unread body would keep its connection, and perhaps its place on the member, while the call waits for another. */

@@ -1,16 +1,13 @@
 import type { Provider } from '../http/options.js';
-import { at, numberAt } from './json.js';
-import { ANSWER_TIMEOUT_MS, estimateTokens, modelOf } from './language-models.js';
+import type { Quota } from '../signals/types.js';
+import { at, listAt, numberAt, textAt } from './json.js';
+import { ANSWER_TIMEOUT_MS, USUAL_OUTPUT_TOKENS, estimateTokens, modelOf } from './language-models.js';
+import { NO_OUTPUT_YET, statusOfError } from './model-errors.js';
 import { RETRY_UNANSWERED, retryLikeSdk } from './sdk-retries.js';
 
-const PROMPT_KEYS = ['system', 'messages', 'tools'];
-/** Output is charged as it is written, and `max_tokens` is often many times that. */
-const USUAL_OUTPUT_TOKENS = 1000;
-const STATUS_OF_ERROR = /* @__PURE__ */ new Map<unknown, number>([
-  ['rate_limit_error', 429],
-  ['api_error', 500],
-  ['overloaded_error', 529],
-]);
+const CHARACTERS_PER_TOKEN = 3.3;
+/** A shorter prefix is not cached. */
+const LEAST_CACHED_TOKENS = 1024;
 /** A stream tells its input in the first event, and its output in the last. All its events come with the same headers. */
 const inputOfStream = /* @__PURE__ */ new WeakMap<Headers, number>();
 
@@ -22,7 +19,7 @@ export const anthropic: Provider = {
   callOptions(request) {
     // Counting tokens and batches have limits of their own.
     if (!/\/messages\/?$/.test(request.url.pathname)) return undefined;
-    const inputTokens = estimateTokens(request.json, PROMPT_KEYS, 3.3);
+    const inputTokens = uncachedTokens(request.json);
     const outputTokens = Math.min(numberAt(request.json, 'max_tokens') ?? Infinity, USUAL_OUTPUT_TOKENS);
     return { scope: modelOf(request), cost: { inputTokens, outputTokens, tokens: inputTokens + outputTokens } };
   },
@@ -42,12 +39,34 @@ export const anthropic: Provider = {
     if (inputTokens === undefined) return at(body, 'type') === 'message_delta' ? { outputTokens } : undefined;
     return { inputTokens, outputTokens, tokens: inputTokens + outputTokens };
   },
-  statusOfEvent: (event) =>
-    at(event, 'type') === 'error' ? STATUS_OF_ERROR.get(at(event, 'error', 'type')) : undefined,
+  statusOfEvent(event) {
+    const [type, block] = [textAt(event, 'type'), textAt(event, 'content_block', 'type')];
+    if (type === 'error') return statusOfError(at(event, 'error') ?? event);
+    const opens = type === 'message_start' || type === 'ping' || block === 'text' || block === 'thinking';
+    return opens ? NO_OUTPUT_YET : undefined;
+  },
   timeout: ANSWER_TIMEOUT_MS,
   retry: RETRY_UNANSWERED,
-  signals: [
-    retryLikeSdk,
-    ({ quotas = [] }) => ({ quotas: quotas.map((it) => ({ ...it, refillPerSecond: (it.limit ?? 0) / 60 })) }),
-  ],
+  signals: [retryLikeSdk, ({ quotas = [] }) => ({ quotas: quotas.map(asBucket) })],
 };
+
+/** Priority Tier's capacity is no limit, since the standard tier serves what is above it. */
+function asBucket(quota: Quota): Quota {
+  const { name, limit = 0 } = quota;
+  return name?.includes('priority') ? { name, limit: 0 } : { ...quota, refillPerSecond: limit / 60 };
+}
+
+/**
+ * The input after the prefix that is likely read from the cache. That ends at the last breakpoint which more follows. A breakpoint
+ * at the very end is for the next turn, and finds the turns before this one cached.
+ */
+function uncachedTokens(json: unknown): number {
+  const blocksOf = (content: unknown): unknown[] => [content ?? []].flat();
+  const turns = listAt(json, 'messages').map((message) => blocksOf(at(message, 'content')));
+  const blocks = [...listAt(json, 'tools'), ...blocksOf(at(json, 'system')), ...turns.flat()];
+  const marks = blocks.map((block) => Boolean(at(block, 'cache_control')));
+  const isForNextTurn = (marks.pop() || Boolean(at(json, 'cache_control'))) && turns.length > 1;
+  const cached = Math.max(marks.lastIndexOf(true) + 1, isForNextTurn ? blocks.length - turns.at(-1)!.length : 0);
+  const tokensOf = (some: unknown[]): number => estimateTokens({ some }, ['some'], CHARACTERS_PER_TOKEN);
+  return tokensOf(blocks.slice(tokensOf(blocks.slice(0, cached)) < LEAST_CACHED_TOKENS ? 0 : cached));
+}

@@ -4,6 +4,8 @@ import { Limit } from '../limit/limit.js';
 /** The token of an interaction starts with "interaction:" in base64. Follow-ups are sent to a webhook with that token. */
 const INTERACTION_TOKEN = 'aW50ZXJhY3Rpb246';
 const INTERACTION_PATHS = ['/interactions/*', `/webhooks/*/${INTERACTION_TOKEN}*/*`];
+/** An address is banned at 10,000 in ten minutes. The rest is left for interactions, which are never held. */
+const MOST_INVALID = 9000;
 
 /**
  * Discord's HTTP API. Buckets count apart for each channel, guild or webhook, and their names and sizes are learned.
@@ -15,9 +17,17 @@ export const discord: Provider = {
     const isInteraction = path.startsWith('/interactions/') || path.includes(`/${INTERACTION_TOKEN}`);
     const resource = `discord ${resourceOf(path)}`;
     const token = /\/(?:webhooks|interactions)\/\d+\/([^/]+)/.exec(path)?.[1];
-    return { scope: isInteraction ? resource : [resource, 'discord'], ...(token && { secrets: [token] }) };
+    const secrets = token && { secrets: [token] };
+    return isInteraction
+      ? { scope: resource, ...secrets }
+      : { scope: [resource, 'discord'], cost: { invalid: 1 }, ...secrets };
   },
-  scopes: (key) => (key === 'discord' ? [new Limit(50, 1000)] : undefined),
+  actualCost({ status, headers }) {
+    const isRefusal = status === 429 && headers.get('x-ratelimit-scope') !== 'shared';
+    return { invalid: Number(status === 401 || status === 403 || isRefusal) };
+  },
+  scopes: (key) =>
+    key === 'discord' ? [new Limit(50, 1000), new Limit(MOST_INVALID, 600_000).of('invalid')] : undefined,
   routes: /* @__PURE__ */ exempt(INTERACTION_PATHS),
 };
 

@@ -1,11 +1,21 @@
 import type { Provider } from '../http/options.js';
 import { periodAround } from '../limit/periods.js';
 import type { SignalSource, Signals } from '../signals/types.js';
-import { listAt, numberAt, textAt } from './json.js';
+import { at, listAt, numberAt, textAt } from './json.js';
 import { ANSWER_TIMEOUT_MS, LONGEST_MODEL_NAME, estimateTokens, modelOf } from './language-models.js';
+import { NO_OUTPUT_YET, statusOfError } from './model-errors.js';
 import { RETRY_UNANSWERED } from './sdk-retries.js';
 
-const PROMPT_KEYS = ['contents', 'content', 'requests', 'systemInstruction', 'system_instruction', 'tools', 'messages'];
+const PROMPT_KEYS = [
+  'contents',
+  'content',
+  'requests',
+  'systemInstruction',
+  'system_instruction',
+  'tools',
+  'messages',
+  'input',
+];
 /** Those that Google's SDK retries. */
 const RETRIED_STATUSES = [408, 500, 502, 503, 504];
 
@@ -18,16 +28,22 @@ export const gemini: Provider = {
     const [, model, action] = /\/(?:models|tunedModels)\/([^/:]+)(?::|%3A)(\w+)/i.exec(request.url.pathname) ?? [];
     // Counting tokens has a limit of its own.
     if (action === 'countTokens') return undefined;
-    const scope = model?.slice(0, LONGEST_MODEL_NAME) ?? modelOf(request);
+    const scope =
+      model?.slice(0, LONGEST_MODEL_NAME) ??
+      modelOf(request) ??
+      textAt(request.json, 'agent')?.slice(0, LONGEST_MODEL_NAME);
     return scope === undefined ? undefined : { scope, cost: { tokens: estimateTokens(request.json, PROMPT_KEYS, 4) } };
   },
-  actualCost({ body }) {
-    const tokens = numberAt(body, 'usageMetadata', 'promptTokenCount');
-    return tokens === undefined ? undefined : { tokens };
+  actualCost({ method, body }) {
+    const interaction = at(body, 'interaction') ?? body;
+    const tokens =
+      numberAt(body, 'usageMetadata', 'promptTokenCount') ?? numberAt(interaction, 'usage', 'total_input_tokens');
+    // A stored interaction that is read again shows its usage too.
+    return tokens === undefined || method === 'GET' ? undefined : { tokens };
   },
   statusOfEvent(event) {
-    const code = numberAt(event, 'error', 'code') ?? 0;
-    return code === 429 || RETRIED_STATUSES.includes(code) ? code : undefined;
+    const opens = /^interaction\.(?:created|status_update)$/.test(textAt(event, 'event_type') ?? '');
+    return statusOfError(at(event, 'error') ?? at(event, '0', 'error')) ?? (opens ? NO_OUTPUT_YET : undefined);
   },
   timeout: ANSWER_TIMEOUT_MS,
   retry: RETRY_UNANSWERED,

@@ -5,6 +5,8 @@ import { holdsOnlyQueries } from './graphql.js';
 import { at, listAt, textAt } from './json.js';
 
 const MINUTE = 60_000;
+/** Below the default of `maxRetryAfter`, above which a call would reject. */
+const LONGEST_WAIT_MS = 8 * MINUTE;
 /** POSTs that create nothing. */
 const NO_CONTENT = /^\/markdown|\/access_tokens$/;
 const SECONDARY = /secondary rate limit|abuse detection|^was submitted too quickly/i;
@@ -30,11 +32,11 @@ export const github: Provider = {
     if (key !== 'github') return undefined;
     return [Limit.concurrent(100), new Limit(80, MINUTE).of('content'), new Limit(500, 60 * MINUTE).of('content')];
   },
-  signals: [secondaryRefusal, withoutOverview],
+  signals: [secondaryRefusal, spentPoints, withoutOverview],
 };
 
-/** GitHub asks for its `Retry-After`, or else the reset of a spent quota, or else a minute. */
-function secondaryRefusal({ status, headers, body }: SignalSource): Signals | undefined {
+/** GitHub asks for its `Retry-After`, or else the reset of a spent quota, or else a minute, and for longer waits while refusals go on. */
+function secondaryRefusal({ status, headers, body, refusingMs = 0 }: SignalSource): Signals | undefined {
   const [data, errors] = [at(body, 'data'), listAt(body, 'errors')];
   // An error below a field, or one whose null has risen to the root, comes after a mutation has run.
   const hasRun = errors.some((error) => listAt(error, 'path').length > (data ? 1 : 0));
@@ -44,8 +46,19 @@ function secondaryRefusal({ status, headers, body }: SignalSource): Signals | un
     (part) => SECONDARY.test(textAt(part, 'message') ?? '') || at(part, 'code') === 'abuse',
   );
   if (!isWholeFailure || !isSecondary) return undefined;
-  const namesWait = headers.has('retry-after') || headers.get('x-ratelimit-remaining') === '0';
-  return { refused: true, scope: 'global', retryAfterMs: namesWait ? undefined : MINUTE };
+  const namedMs = 1000 * Number(headers.get('retry-after'));
+  if (!namedMs && headers.get('x-ratelimit-remaining') === '0') return { refused: true, scope: 'global' };
+  const waitMs = namedMs || MINUTE;
+  // All earlier waits added to the first doubles it each time.
+  const grownMs = refusingMs < waitMs ? waitMs : Math.min(LONGEST_WAIT_MS, waitMs + refusingMs);
+  return { refused: true, scope: 'global', retryAfterMs: Math.max(waitMs, grownMs) };
+}
+
+/** GraphQL refuses a query that costs more than the few points that are left, and does so until the reset. */
+function spentPoints({ body, quotas = [] }: SignalSource): Signals | undefined {
+  if (!listAt(body, 'errors').some((error) => /^RATE_LIMIT(ED)?$/.test(textAt(error, 'type') ?? ''))) return undefined;
+  const low = quotas.filter(({ limit = 0, remaining = Infinity }) => remaining <= limit / 10);
+  return { quotas: low.map((quota) => ({ ...quota, remaining: 0 })) };
 }
 
 /** The answer of `/rate_limit` reports a quota that it does not spend. */

@@ -3,6 +3,8 @@ import { at, textAt } from './json.js';
 
 /** About what one image costs. Its size in base64 says nothing of that. */
 const TOKENS_PER_ATTACHMENT = 1000;
+/** Output is charged as it is written, and the most that a request allows is often many times that. */
+export const USUAL_OUTPUT_TOKENS = 1000;
 export const LONGEST_MODEL_NAME = 200;
 /** A model may think for minutes before its first byte. The SDKs of OpenAI and Anthropic allow as much. */
 export const ANSWER_TIMEOUT_MS = 600_000;
@@ -11,7 +13,7 @@ const ATTACHMENT_KEYS = ['image_url', 'input_audio', 'inlineData', 'inline_data'
 /** Keys whose strings are files, or reasoning that has been sealed. */
 const OPAQUE_KEYS = ['file_data', 'encrypted_content', 'signature', 'thoughtSignature'];
 /** The kinds of object whose `data` or `result` is such a string. */
-const OPAQUE_TYPES = ['base64', 'redacted_thinking', 'image_generation_call'];
+const OPAQUE_TYPES = ['base64', 'redacted_thinking', 'image_generation_call', 'image', 'audio', 'video', 'document'];
 /** Keys whose strings the model does not read as text. */
 const MARKUP_KEYS = ['role', 'type', 'id', 'call_id', 'tool_call_id', 'tool_use_id', 'media_type'];
 

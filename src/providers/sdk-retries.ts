@@ -1,4 +1,5 @@
 import type { Provider } from '../http/options.js';
+import { isLasting } from '../signals/network.js';
 import type { SignalReader } from '../signals/types.js';
 import { textAt } from './json.js';
 
@@ -8,5 +9,6 @@ export const retryLikeSdk: SignalReader = ({ status }) =>
 
 /** SDKs of language models also repeat a request that got no answer, which at worst is paid for twice. */
 export const RETRY_UNANSWERED: Provider['retry'] = {
-  when: (error) => /^(?:TypeError|FetchError|TimeoutError)$/.test(textAt(error, 'name') ?? '') || undefined,
+  when: (error) =>
+    (/^(?:TypeError|FetchError|TimeoutError)$/.test(textAt(error, 'name') ?? '') && !isLasting(error)) || undefined,
 };

@@ -15,7 +15,7 @@ const CODE_KEY = /(?:code|reason|error)$|^(?:type|status)$|\berr(?:or)? (?:type|
 const STATUS_KEY = /^(?:(?:err|error|http|ret|response|result|status) ?)*(?:code)?$/;
 const NAME_KEY = /^(?:name|kind|id)$/;
 const ERROR_CLASS = /^[A-Z]\w+(?:Error|Exception)$/;
-const TRY_AGAIN = /\b(?:again|retry|wait|blocked|banned|come back)\b/i;
+const TRY_AGAIN = /\b(?:again|retry|wait|blocked|banned|come back|resets? in)\b/i;
 const RETRY = /^(?:retry|again|wait|backoff|cooldown)$/;
 const RESET = /^resets?$/;
 /** The other words that the key of a wait may have. Any more, as in `retry_count` or `password_reset`, rule it out. */

@@ -6,9 +6,10 @@ import type { BodySignals } from './body.js';
  * - `envelope`: a 200 that holds nothing but an error.
  * - `ambiguous`: some servers give it to a refusal, and others to a failure that no wait will mend.
  * - `overloaded`: a server's or a proxy's word that it cannot cope.
+ * - `unpaid`: a 402, which some gateways give while a budget refills.
  * - `clientError`: any other 4xx, except those that say that there is no such thing.
  */
-export type StatusKind = 'tooMany' | 'envelope' | 'ambiguous' | 'overloaded' | 'clientError';
+export type StatusKind = 'tooMany' | 'envelope' | 'ambiguous' | 'overloaded' | 'unpaid' | 'clientError';
 
 /** What has been found in an answer. */
 export interface Clues {
@@ -31,7 +32,7 @@ interface Evidence {
 /** Each kind of evidence for a refusal, and how far it goes. */
 const EVIDENCE: Readonly<Record<string, Evidence>> = {
   status: { isIn: ({ kind }) => kind === 'tooMany', shows: ['tooMany'], isSure: true },
-  wait: { isIn: statesWait, shows: ['ambiguous', 'overloaded', 'envelope'], isSure: true },
+  wait: { isIn: statesWait, shows: ['ambiguous', 'overloaded', 'envelope', 'unpaid'], isSure: true },
   reset: {
     isIn: ({ quotas, body }) => quotas === 'spent' || Boolean(body.resetMs),
     shows: ['ambiguous'],
@@ -40,17 +41,17 @@ const EVIDENCE: Readonly<Record<string, Evidence>> = {
   lowQuota: { isIn: ({ quotas }) => quotas === 'low', shows: [], isSure: true },
   waitInProse: {
     isIn: ({ body }) => Boolean(body.proseWaitMs) && body.asksToRetry && body.complaint !== 'request',
-    shows: ['ambiguous'],
+    shows: ['ambiguous', 'envelope', 'unpaid'],
     isSure: true,
   },
   code: {
     isIn: ({ body }) => body.hasRateCode,
-    shows: ['ambiguous', 'overloaded', 'envelope', 'clientError'],
+    shows: ['ambiguous', 'overloaded', 'envelope', 'unpaid', 'clientError'],
     isSure: false,
   },
   prose: {
     isIn: ({ body }) => body.complaint === 'rate',
-    shows: ['ambiguous', 'envelope', 'clientError'],
+    shows: ['ambiguous', 'envelope', 'unpaid', 'clientError'],
     isSure: false,
   },
 };
@@ -67,6 +68,7 @@ export function weigh(clues: Clues): 'sure' | 'doubtful' | undefined {
 export function kindOfFailure(status: number): StatusKind | undefined {
   if (status === 429) return 'tooMany';
   if ([403, 413, 418, 420, 430, 509].includes(status)) return 'ambiguous';
+  if (status === 402) return 'unpaid';
   if (status === 503 || status === 529) return 'overloaded';
   return status >= 400 && status < 500 && status !== 404 && status !== 410 ? 'clientError' : undefined;
 }

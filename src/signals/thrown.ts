@@ -51,7 +51,9 @@ export function readThrown(error: unknown, epochNow: number): Thrown {
   const verdict = judge(answer, fields, spentMsIn(fields, now));
   // With no failing status, the error may be an SDK's view of a 200, which shows that nothing was done only if it is bare.
   const mayHaveActed = verdict.refused && status === undefined && holdsResult;
-  const isOutOfCredit = status === 402 || (verdict.isExhausted === true && readBody(body, now).complaint === 'credit');
+  const isOutOfCredit =
+    (status === 402 && !verdict.refused) ||
+    (verdict.isExhausted === true && readBody(body, now).complaint === 'credit');
   if (mayHaveActed || hasActed) verdict.mayHaveActed = true;
   // The server has asked for its last request again, and knows nothing of those before.
   if (hasActed && verdict.shouldRetry) delete verdict.shouldRetry;

@@ -55,6 +55,8 @@ export interface SignalSource {
   now: number;
   /** The quotas that the built-in readers have found in the headers, for a reader that only adds to them. */
   quotas?: readonly Quota[];
+  /** For how many milliseconds the server has refused every request, for a wait that has to grow. */
+  refusingMs?: number;
 }
 
 /**

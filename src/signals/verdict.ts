@@ -4,7 +4,7 @@ import { type Clues, kindOfFailure, weigh } from './evidence.js';
 import type { Field, HeaderSource } from './fields.js';
 import { readPlainRetryAfter, readRetryAfter, readShouldRetry } from './retry-after.js';
 import { defined } from './sanitise.js';
-import { readScope } from './scope.js';
+import { type Reach, readScope } from './scope.js';
 import type { Signals } from './types.js';
 
 const LOW_SHARE = 0.1;
@@ -21,7 +21,8 @@ export interface Answer {
 }
 
 /** Whether a request was turned away, and what the server wants done about it. */
-export interface Verdict extends Omit<Signals, 'quotas'> {
+export interface Verdict extends Omit<Signals, 'quotas' | 'scope'> {
+  scope?: Reach;
   refused: boolean;
   /** The request was turned away for a limit that no wait will lift, such as credit that has run out. */
   isExhausted?: true;

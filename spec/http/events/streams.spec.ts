@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { Response as NodeResponse } from 'cross-fetch';
 import { Limit, ThrottledHttpHandler } from '../../../src';
 import { anthropic, gemini, openai } from '../../../src/providers';
+import { regions } from '../../pool/rig';
 import { BASE, failure, scripted } from '../scripted';
 
 const headers = { 'content-type': 'text/event-stream; charset=utf-8' };
@@ -73,12 +74,30 @@ describe('actualCost', () => {
   });
 });
 
-describe('the first event', () => {
+describe('a failure before any output', () => {
   test.each([
     [anthropic, textOf(overloaded), 2],
     [anthropic, `: waiting\n\n${textOf({ type: 'error', error: { type: 'rate_limit_error' } })}`, 2],
     [anthropic, textOf({ type: 'error', error: { type: 'invalid_request_error' } }), 1],
-    [anthropic, textOf({ type: 'message_start' }, overloaded), 1],
+    [anthropic, textOf({ type: 'message_start' }, { type: 'ping' }, overloaded), 2],
+    [anthropic, textOf({ type: 'content_block_start', content_block: { type: 'text' } }, overloaded), 2],
+    [anthropic, textOf({ type: 'content_block_start', content_block: { type: 'server_tool_use' } }, overloaded), 1],
+    [anthropic, textOf({ type: 'message_start' }, { type: 'content_block_delta' }, overloaded), 1],
+    [anthropic, textOf({ type: 'error', error: { type: 'something_new' } }), 2],
+    [anthropic, textOf({ type: 'message_start' }), 2],
+    [openai, textOf({ type: 'response.created', response: { instructions: 'x'.repeat(200_000) } }, overloaded), 2],
+    [openai, textOf({ type: 'response.created' }, { type: 'response.output_text.delta' }, overloaded), 1],
+    [openai, textOf({ type: 'response.failed', response: { error: { code: 'invalid_prompt' } } }), 1],
+    [
+      openai,
+      textOf({ choices: [] }, { choices: [{ delta: { role: 'assistant', content: '' } }] }, { error: { code: '502' } }),
+      2,
+    ],
+    [openai, textOf({ choices: [{ delta: {}, finish_reason: 'stop' }] }), 1],
+    [openai, textOf({ error: { code: 400 } }), 1],
+    [openai, ': ping\n\ndata: [DONE]\n\n', 2],
+    [openai, 'data: {"choices":[{"delta":{"content":"A"}}]}', 1],
+    [gemini, textOf({ event_type: 'interaction.created' }, { event_type: 'error', error: { code: 'internal' } }), 2],
     [openai, textOf({ type: 'error', error: { type: 'service_unavailable_error', code: 'server_is_overloaded' } }), 2],
     [openai, textOf({ type: 'error', code: 'rate_limit_exceeded' }), 2],
     [openai, textOf({ type: 'response.failed', response: { error: { code: 'server_error' } } }), 2],
@@ -93,6 +112,40 @@ describe('the first event', () => {
     });
     const response = await clock.run(api.fetch('/v1/messages', POST));
     expect([sent.length, await response.text()]).toEqual([sends, sends > 1 ? textOf({}) : text]);
+  });
+
+  test('a stream that breaks off goes again', async () => {
+    const broken = () =>
+      new Response(new ReadableStream({ pull: (controller) => controller.error(new TypeError('terminated')) }), {
+        headers,
+      });
+    const { api, clock } = scripted((_, index) => (index ? stream({}) : broken()), { provider: openai });
+    expect(await (await clock.run(api.fetch('/v1/responses', POST))).text()).toBe(textOf({}));
+  });
+
+  test('without a provider, a POST whose stream ends is not repeated', async () => {
+    const { api, clock, sent } = scripted(() => stream(), { statusOfEvent: () => undefined });
+    expect([(await clock.run(api.fetch('/v1/messages', POST))).status, sent.length]).toEqual([200, 1]);
+  });
+
+  test.each([
+    ['a stream that is read whole', () => stream({ type: 'response.created' }, overloaded), 2],
+    ['a plain 200 that holds only an error', () => ({ error: { code: 502 }, user_id: 'u' }), 2],
+    ['a stored response that has failed', () => ({ id: 'r', status: 'failed', error: { code: 'server_error' } }), 1],
+  ])('%s', async (_, first, sends) => {
+    for (const send of [(api) => api.post('/v1/responses', { json: {} }), (api) => api.fetch('/v1/responses', POST)]) {
+      const { api, clock, sent } = scripted((_, index) => (index ? {} : first()), { provider: openai });
+      await clock.run(send(api));
+      expect(sent).toHaveLength(sends);
+    }
+  });
+
+  test('in a pool, it moves on', async () => {
+    const { all, clock, log } = regions([() => stream({ type: 'message_start' }, overloaded), () => stream({})], {
+      handler: () => ({ provider: anthropic, retry: false }),
+    });
+    const response = await clock.run(all.fetch('https://r0.test/v1/messages', POST));
+    expect([await response.text(), log.length]).toEqual([textOf({}), 2]);
   });
 
   test("the last attempt gives the server's own response", async () => {

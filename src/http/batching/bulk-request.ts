@@ -2,8 +2,9 @@ import type { Run, Submission } from '../../engine/index.js';
 import type { Gathering } from '../../jobs/bulk-call.js';
 import type { KeyRetrier } from '../../learning/key-retry.js';
 import type { Verdict } from '../../signals/verdict.js';
+import { isObject } from '../../support/checks.js';
 import type { Bulk, Reply } from '../messages.js';
-import { isOk, resultOf } from '../response/failure.js';
+import { errorOf, isOk, resultOf } from '../response/failure.js';
 
 /** Reads the answers to one batch's requests key by key. */
 export class BulkRequest<Key> implements Bulk {
@@ -51,7 +52,7 @@ export class BulkRequest<Key> implements Bulk {
   finish(reply: Reply): unknown {
     this.refusal = reply.refusal && reply.verdict;
     if (!this.isPartial(reply)) resultOf(reply);
-    if ('error' in this.read) throw this.read.error;
+    if ('error' in this.read) throw withAnswer(this.read.error, reply);
     return this.read.values;
   }
 
@@ -59,4 +60,17 @@ export class BulkRequest<Key> implements Bulk {
     const { retrier, refusal } = this;
     return this.gathering.sortOut(values, run, { judge: (...args) => retrier.judge(...args, refusal) });
   }
+}
+
+/**
+ * A TypeError of `values` mostly says that the body has another shape, as when one error answers the whole batch. An error that
+ * the user has made stays what it is.
+ */
+function withAnswer(error: unknown, reply: Reply): unknown {
+  if (!isObject(error)) return error;
+  const answer = errorOf(reply);
+  const [outer, cause] = error.name === 'TypeError' ? [answer, error] : [error, error.cause ?? answer];
+  if (outer === answer) answer.message += `, for which values threw: ${String(error.message)}`;
+  Reflect.set(outer, 'cause', cause);
+  return outer;
 }

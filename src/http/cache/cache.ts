@@ -4,6 +4,7 @@ import { isThenable } from '../../support/thenable.js';
 import { checkDuration, checkKeys, invalid, isObject, quote } from '../../support/checks.js';
 import { type AsyncContext, captureContext } from '../../support/async-context.js';
 import type { Engine } from '../../engine/index.js';
+import { Ages } from './ages.js';
 import { cacheKey } from './key.js';
 import { type Sight, ageOf, dependsOnUnseen, isFresh, lifeOf, updatedHeaders, validatorOf } from './rules.js';
 import { share } from './share.js';
@@ -53,6 +54,8 @@ export class Cache {
    * @param generation - Tells one token from the next.
    * @param cancelReplaced - Cancels the waiting call that has a `replace` key.
    */
+  private readonly ages = new Ages();
+
   constructor(
     options: CacheOptions,
     private readonly engine: Engine,
@@ -217,9 +220,10 @@ export class Cache {
       const { status, bytes } = isUnchanged ? stale! : (reply as Required<Reply>);
       const headers = isUnchanged ? updatedHeaders(stale!.headers, reply.headers) : reply.headers;
       const { redirects } = reply.request;
-      const isPersonal = [headers, ...redirects].some((it) => dependsOnUnseen(it, sight));
+      const isPersonal = [{ headers }, ...redirects].some((it) => dependsOnUnseen(it.headers, sight));
       const isKept = !isPersonal && !isErrorInPlaceOfData(reply.body);
-      const lifeMs = isKept ? lifeOf({ status, headers }, reply.request, ttl) : undefined;
+      this.ages.arrived(reply.headers, clock.epochNow());
+      const lifeMs = isKept ? lifeOf({ ...reply, status, headers }, ttl, this.ages) : undefined;
       const now = clock.realNow();
       const paths = [path, pathBelow(this.base, url)];
       const times = { createdAt: now - ageOf(headers), freshUntil: now + (lifeMs ?? 0) };

@@ -1,12 +1,15 @@
 // What RFC 9111 says a private cache may keep and reuse.
-import type { HttpRequest } from '../messages.js';
+import type { HttpRequest, Reply } from '../messages.js';
 import { isSecretName } from '../auth/secrets.js';
 import { dateOf, parseDate } from '../../signals/time.js';
+import type { Ages } from './ages.js';
 import type { Entry } from './store.js';
 
 const DEFAULT_TTL_MS = 60_000;
 /** Not 202, which is polled until it changes, nor 206, which is a part. */
 const FINAL_STATUSES = [200, 203, 204];
+/** The next request may be sent elsewhere, as by `/latest`. */
+const TEMPORARY_REDIRECTS = [302, 303, 307];
 /** Headers that name a user without being secret. */
 const IDENTITY = /user(?!-agent)|session|tenant|account|auth/;
 /** These describe the stored bytes, whatever a 304 says. */
@@ -68,30 +71,38 @@ function namesUser(header: string): boolean {
 /**
  * For how many milliseconds a response may be used without asking, or `undefined` if it is not to be kept.
  *
- * @param request - The last of the call. A result is kept under the first URL, so each redirect on its way bounds its life.
+ * @param reply - The last of the call. A result is kept under the first URL, so each redirect on its way bounds its life.
  * @param ttl - The user's, if one was given.
  */
 export function lifeOf(
-  { status, headers }: Pick<Entry, 'status' | 'headers'>,
-  request: HttpRequest,
+  { status, headers, request, wasRedirected }: Pick<Reply, 'status' | 'headers' | 'request' | 'wasRedirected'>,
   ttl: number | undefined,
+  ages: Ages,
 ): number | undefined {
-  const chain = [...request.redirects, headers];
-  const controls = [request.headers['cache-control'], ...chain.map((it) => it.get('cache-control'))];
+  const chain = [...request.redirects, { status, headers }];
+  const controls = [request.headers['cache-control'], ...chain.map((it) => it.headers.get('cache-control'))];
   const isForbidden = controls.some((control) => directivesOf(control).has('no-store'));
   if (isForbidden || !FINAL_STATUSES.includes(status)) return undefined;
-  const lifeMs = Math.min(ttl ?? DEFAULT_TTL_MS, ...chain.map((it) => allowedLifeOf(it, ttl)));
+  // The platform does not tell which kind of redirect it has followed.
+  const longestMs = ttl ?? (wasRedirected ? 0 : DEFAULT_TTL_MS);
+  const lifeMs = Math.min(longestMs, ...chain.map((it) => allowedLifeOf(it, ttl, ages)));
   return lifeMs > 0 || headers.has('etag') ? lifeMs : undefined;
 }
 
-function allowedLifeOf(headers: Headers, ttl: number | undefined): number {
+function allowedLifeOf(
+  { status, headers }: Pick<Reply, 'status' | 'headers'>,
+  ttl: number | undefined,
+  ages: Ages,
+): number {
   const rules = directivesOf(headers.get('cache-control'));
   if (rules.has('no-cache')) return 0;
-  const heedsServer = ttl === undefined || rules.has('must-revalidate');
-  return heedsServer ? statedLifeOf(headers, rules) - ageOf(headers) : Infinity;
+  if (ttl !== undefined && !rules.has('must-revalidate')) return Infinity;
+  const statedMs = statedLifeOf(headers, rules);
+  if (statedMs < Infinity) return statedMs - Math.max(ageOf(headers), ages.byDate(headers, statedMs));
+  return TEMPORARY_REDIRECTS.includes(status) ? 0 : Infinity;
 }
 
-/** How long the response had been in caches on its way. */
+/** How long the response had been in caches on its way, by their own word. */
 export function ageOf(headers: Headers): number {
   return millisOf(headers.get('age') ?? undefined) ?? 0;
 }

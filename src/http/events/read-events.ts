@@ -1,25 +1,24 @@
-import { fromUtf8 } from '../../support/utf8.js';
 import type { Attempt } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { applyActualCost } from '../queueing/correct-cost.js';
 import { collect, isNodeStream } from '../../support/bodies.js';
-import { parseJsonText } from '../response/json.js';
 import { readWithin } from '../response/peek.js';
 import { Relay } from '../response/relay.js';
+import { Opening, failedWith, jsonOf } from './opening.js';
 import { EventParser } from './parser.js';
 
 const EVENT_STREAM = /^\s*text\/event-stream\s*(;|$)/i;
 const LONGEST_WAIT_MS = 2000;
-/** An error is short, so a first event that has not ended within this many bytes is none. */
-const LONGEST_OPENING = 2 ** 16;
+/** A stream may open with a copy of the request. One that has had this many bytes is taken to have output. */
+const LONGEST_OPENING = 2 ** 22;
 
 export function isEventStream({ headers }: Reply): boolean {
   return EVENT_STREAM.test(headers.get('content-type') ?? '');
 }
 
 /**
- * Has `actualCost` hear of each event as the caller of `api.fetch` reads it. If the first event stands for a failure, the
- * reply has that status, while its response stays the server's own.
+ * Has `actualCost` hear of each event as the caller of `api.fetch` reads it. If the stream fails before any output, the
+ * reply has the status of that, while its response stays the server's own.
  */
 export async function readEvents(attempt: Attempt, reply: Reply): Promise<Reply> {
   const { actualCost, statusOfEvent, settings } = attempt.request;
@@ -32,13 +31,9 @@ export async function readEvents(attempt: Attempt, reply: Reply): Promise<Reply>
 
   const relay = new Relay(response, settings.signal, onChunk);
   const relayed = { ...reply, response: relay.response };
-  const data = statusOfEvent && (await firstEventOf(relay, attempt));
+  const failure = statusOfEvent && (await failureAtStart(relay, attempt));
   relay.stopReadingAlong();
-  const status = data ? statusOf(data, attempt) : undefined;
-  if (!status) return relayed;
-  const redactor = reply.redactor();
-  const text = redactor.text(data!);
-  return { ...relayed, status, text, body: redactor.body(text), headers: redactor.headers(reply.headers) };
+  return failedWith(relayed, failure);
 }
 
 /** Takes the chunks of a stream, and corrects the attempt's cost by each event that is JSON. */
@@ -46,45 +41,25 @@ export function costListener(attempt: Attempt, { status, headers }: Reply): (chu
   const parser = new EventParser();
   return (chunk) => {
     for (const data of parser.feed(chunk)) {
-      const body = data && jsonOf(data, attempt);
+      const body = data && jsonOf(data, attempt.request);
       if (body) applyActualCost(attempt, { status, headers, body });
     }
   };
 }
 
-async function firstEventOf(relay: Relay, attempt: Attempt): Promise<string | undefined> {
+async function failureAtStart(relay: Relay, attempt: Attempt): Promise<Opening['failure']> {
   const { request, run, engine } = attempt;
-  const parser = new EventParser();
-  const events: (string | undefined)[] = [];
+  const opening = new Opening(request);
   const read = async (): ReturnType<Relay['readAlong']> => {
-    const next = events.length > 0 ? { done: true } : await relay.readAlong();
-    if (next.value) events.push(...parser.feed(next.value).slice(0, 1));
+    if (opening.isOver) return { done: true };
+    const next = await relay.readAlong().catch(() => ({ done: true, value: undefined }));
+    if (next.done) opening.end();
+    else opening.feed(next.value!);
     return next;
   };
   const stop = (): void => void relay.stopReadingAlong();
   // The response is there, so waiting for more must not time the call out.
   const leftMs = run.startedAt + request.settings.timeout - engine.clock.now();
   const reader = { bytes: collect(read, stop, LONGEST_OPENING), cancel: stop };
-  const bytes = await readWithin(reader, attempt, Math.min(LONGEST_WAIT_MS, leftMs / 2));
-  // Google may send an error as bare JSON in place of an event.
-  return events.length > 0 ? events[0] : bytes && fromUtf8(bytes);
-}
-
-function statusOf(data: string, attempt: Attempt): number | undefined {
-  try {
-    const event = jsonOf(data, attempt);
-    const status = event === undefined ? undefined : attempt.request.statusOfEvent!(event);
-    return Number.isInteger(status) && status! >= 400 ? status : undefined;
-  } catch {
-    // A faulty reader must not fail a request that the server has answered.
-    return undefined;
-  }
-}
-
-function jsonOf(data: string, { request: { parseJson = parseJsonText } }: Attempt): unknown {
-  try {
-    return parseJson(data);
-  } catch {
-    return undefined;
-  }
+  return (await readWithin(reader, attempt, Math.min(LONGEST_WAIT_MS, leftMs / 2))) && opening.failure;
 }

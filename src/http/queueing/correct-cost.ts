@@ -13,11 +13,11 @@ export function correctCost(attempt: Attempt, reply: Reply): void {
 }
 
 export function applyActualCost(
-  { request: { actualCost }, run }: Attempt,
+  { request: { actualCost, method }, run }: Attempt,
   { status, headers, body }: ResponseSummary,
 ): void {
   try {
-    const cost = actualCost?.({ status, headers, body });
+    const cost = actualCost?.({ status, headers, body, method });
     // Each event of a stream may repeat the usage, which a store need not hear again.
     if (cost != null && !areEqual(toAmounts(cost, run.amounts), run.amounts)) run.setCost(cost);
   } catch {

@@ -5,6 +5,7 @@ import { type Outcome, type Target, outcomeOfFailure } from '../../learning/samp
 import { type Amounts, CALLS } from '../../limit/cost.js';
 import { isTimeout } from '../../signals/network.js';
 import { type Findings, readSignals } from '../../signals/read-signals.js';
+import { RefusalStreak } from '../../signals/refusal-streak.js';
 import { ServerClock } from '../../signals/server-clock.js';
 import type { SignalReader } from '../../signals/types.js';
 import { exhausted, waitOf } from '../../signals/verdict.js';
@@ -38,13 +39,14 @@ export function learn(
   next: Stage,
 ): (attempt: Attempt) => Promise<Judgement> {
   const serverClock = new ServerClock();
+  const streak = new RefusalStreak();
 
   return async (attempt) => {
     const { run, request, history } = attempt;
     const read = ({ status, headers, body }: Reply): Findings => {
       const now = serverClock.now(headers.get('date'), clock.epochNow(), clock.now() - run.startedAt);
       const findings = readSignals(
-        { status, headers, body, now },
+        { status, headers, body, now, refusingMs: streak.lengthMs(clock.now()) },
         history.mayBeInProgress ? [...readers, stillInProgress] : readers,
       );
       return isTooLarge(run.amounts, findings) ? { ...exhausted(), quotas: findings.quotas } : findings;
@@ -72,6 +74,7 @@ export function learn(
     const { reply } = result;
     const verdict = read(reply);
     const waitMs = waitOf(verdict);
+    streak.answered(verdict.refused, waitMs, clock.now());
     const isTurnedAway = verdict.refused || verdict.isExhausted;
     if (isTurnedAway && watch && !isFromElsewhere(reply))
       run.report('refused', { status: reply.status, retryAfterMs: waitMs });

@@ -23,7 +23,7 @@ export function joinCallOptions(
   const chosen = { ...ask(options.callOptions, request), ...defined(own) };
   const joined = { ...provided, ...chosen };
   joined.scope = joinScopes(provided.scope, chosen.scope);
-  if (isObject(provided.cost) && chosen.cost) joined.cost = { ...provided.cost, ...partsOf(chosen.cost) };
+  joined.cost = joinCosts(provided.cost, chosen.cost);
   if (provided.secrets && Array.isArray(chosen.secrets)) joined.secrets = [...provided.secrets, ...chosen.secrets];
   return [joined, chosen.scope];
 }
@@ -35,6 +35,7 @@ function ask(callOptions: HttpOptions['callOptions'], request: RequestSummary): 
   return defined(answer);
 }
 
-function partsOf(cost: Cost): Readonly<Record<string, number>> {
-  return isObject(cost) ? cost : { [CALLS]: cost };
+/** The user's cost, with the provider's parts that it does not name. A cost of 0 has none. */
+export function joinCosts(provided: Cost | undefined, own: Cost | undefined): Cost | undefined {
+  return isObject(provided) && own ? { ...provided, ...(isObject(own) ? own : { [CALLS]: own }) } : (own ?? provided);
 }

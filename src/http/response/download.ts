@@ -4,6 +4,7 @@ import { type Attempt, type AttemptResult, untilAborted } from '../attempt.js';
 import type { Reply } from '../messages.js';
 import { discard, readBytes } from '../../support/bodies.js';
 import { parseBody, toText } from './body.js';
+import { failedWith, failureIn } from '../events/opening.js';
 import { costListener, isEventStream, readEvents } from '../events/read-events.js';
 import { readCopy } from './read-copy.js';
 
@@ -27,7 +28,8 @@ export async function download(
     if (parse === 'stream') return await readCopy(attempt, reply, maxBytes, hasReaders);
     const bytes = await readAll(attempt, reply, maxBytes);
     if (actualCost && isEventStream(reply)) costListener(attempt, reply)(bytes);
-    return { kind: 'answered', reply: { ...reply, bytes, body: parsed(reply, bytes) } };
+    const whole = { ...reply, bytes, body: parsed(reply, bytes) };
+    return { kind: 'answered', reply: failedWith(whole, failureIn(whole, isEventStream(reply))) };
   } catch (error) {
     return { kind: 'unreadable', reply, error };
   }

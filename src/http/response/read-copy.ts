@@ -1,6 +1,7 @@
 import { firstValueFrom, from, race } from 'rxjs';
 import { timerAt } from '../../support/clock.js';
 import type { Attempt, AttemptResult } from '../attempt.js';
+import { failedWith, failureIn } from '../events/opening.js';
 import type { Reply } from '../messages.js';
 import { JSON_TYPE, jsonOrText, toText } from './body.js';
 import { deliver, holdReply } from './deliver.js';
@@ -42,5 +43,7 @@ export async function readCopy(
   const bytes = await copy.bytes;
   const body = bytes && bytes.length <= maxBytes ? jsonOrText(toText(bytes, type), request.parseJson) : undefined;
   const read = { ...relayed, body };
-  return delivery ? { kind: 'delivered', reply: read, delivery } : { kind: 'answered', reply: read };
+  return delivery
+    ? { kind: 'delivered', reply: read, delivery }
+    : { kind: 'answered', reply: failedWith(read, failureIn(read, false)) };
 }

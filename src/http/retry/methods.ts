@@ -7,7 +7,7 @@ interface Repeatable {
 
 /** Whether the method only reads. */
 export function isSafe(method: string): boolean {
-  return ['GET', 'HEAD', 'OPTIONS', 'TRACE'].includes(method);
+  return ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY', 'PROPFIND', 'REPORT', 'SEARCH'].includes(method);
 }
 
 export function isIdempotent(method: string): boolean {

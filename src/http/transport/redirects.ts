@@ -49,7 +49,7 @@ export function nextHop(reply: Reply, location: string, builder: RequestBuilder,
   const isPoll = waitMs >= SHORTEST_POLL_MS && request.polledMs > 0;
   if (!isPoll && request.redirects.length === MOST_REDIRECTS)
     throw deadEnd(reply, `had been redirected ${MOST_REDIRECTS} times already`);
-  const redirects = isPoll ? request.redirects : [...request.redirects, reply.headers];
+  const redirects = isPoll ? request.redirects : [...request.redirects, { status, headers: reply.headers }];
   const url = httpUrl(decodeUtf8(location), request.url);
   if (!url) throw deadEnd(reply, 'its Location is no http or https URL');
 

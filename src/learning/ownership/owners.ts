@@ -1,4 +1,5 @@
 import type { Scope } from '../../engine/index.js';
+import type { Reach } from '../../signals/scope.js';
 import type { ReportedQuota } from '../../signals/types.js';
 
 /** A given limit with this much headroom is still taken for the quota that the server reports. */
@@ -33,7 +34,8 @@ export function ownersOf(all: readonly Scope[]): Owners {
 }
 
 /** The scopes that a refusal can be blamed on, from narrow to wide, given how far the server says that it reaches. */
-export function suspectsOf({ route, named, widest }: Owners, reach?: ReportedQuota['scope']): Scope[] {
+export function suspectsOf({ route, named, widest }: Owners, reach?: Reach): Scope[] {
+  if (reach === 'resource') return [route];
   if (reach === 'global') return [widest];
   const keys = named.filter(({ role }) => role === 'scope');
   // An exempt route stands in for the origin.
