@@ -3,7 +3,7 @@ import type { Follower, Guest, Needs, Stay } from '../features/index.js';
 import { Future } from '../future/future.js';
 import { quote } from '../support/checks.js';
 import { isThenable } from '../support/thenable.js';
-import { isFailedResponse } from '../throttle/failed-response.js';
+import { isFailedResponse } from '../signals/failed-response.js';
 import { type Failure, diagnose, diagnoseUnsent } from './diagnose.js';
 import type { Member } from './member.js';
 

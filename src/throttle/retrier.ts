@@ -9,7 +9,7 @@ import { isTimeout } from '../signals/network.js';
 import { type Thrown, readThrown } from '../signals/thrown.js';
 import { holdOf, waitOf } from '../signals/verdict.js';
 import { discard } from '../support/bodies.js';
-import { asThrown, isFailedResponse } from './failed-response.js';
+import { asThrown, isFailedResponse } from '../signals/failed-response.js';
 
 /** The `retry` of a `Throttle`. It reads a task's error as an answer, and goes on as a request would. */
 export class Retrier implements Feature {
