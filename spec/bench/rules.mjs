@@ -28,7 +28,8 @@ export const RULES = {
   'any probe ends an episode': ['trouble', 'episode.first.answeredAs', 'episode.latest.answeredAs'],
   'early probes': ['guard', 'const isBusy =', 'const isBusy = false &&'],
   'blaming a URL': ['hot-urls', 'LEAST_REFUSALS = 3', 'LEAST_REFUSALS = Infinity'],
-  'no cuts for a broken route': ['guard', "this.scope.role === 'path')", 'false)'],
+  'no cuts for a broken route': ['guard', 'if (this.isBroken)', 'if (false)'],
+  "a broken route is outside the origin's width": ['flow-control', 'route?.isBroken', 'false'],
   'a straggler is no congestion': ['blame', "loss.outcome === 'late'", 'false'],
   'attempts below the best rate show chance': ['controller', ' || rate.isBelowBest(sentAt)', ''],
 };

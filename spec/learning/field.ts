@@ -104,10 +104,10 @@ const trickling = (seconds: number) => (setup) => ({
   startOf: (_id, random) => 1000 * seconds * random(),
 });
 
-/** Thirty calls come together, every three seconds. */
+/** The calls of a page come together, every three seconds. */
 const inPages =
-  (clientOf = handler()) =>
-  (setup) => ({ ...clientOf(setup), startOf: (id) => 3000 * Math.floor(id / 30) });
+  (clientOf = handler(), size = 30) =>
+  (setup) => ({ ...clientOf(setup), startOf: (id) => 3000 * Math.floor(id / size) });
 
 const hopeless = (every: number) =>
   byWorkers(
@@ -150,6 +150,7 @@ export const FIELD: Record<string, Job> = {
     900,
     inPages(mixed(4, (id) => `/other/${id}`, true)),
   ],
+  'Small pages beside such a route': [() => brokenRoute({ status: 504, afterMs: 10_000 }), 360, inPages(mixed(4, (id) => `/other/${id}`, true), 12)],
   'Pages, and a few calls that are never answered': [
     () => works((random) => (random() < 0.03 ? 200_000 : 30)),
     1200,

@@ -68,6 +68,7 @@ describe('in the field', () => {
   test.each([
     ['Pages, and a few calls that are never answered', 1],
     ['Pages beside a route that always times out', 1],
+    ['Small pages beside such a route', 1],
     ['A trickle, a cap, and one 429 in ten by chance', 10],
   ])('%s: nine calls in ten take less than %i s', async (name, mostSeconds) => {
     const { lost, p90 } = await runField(name);

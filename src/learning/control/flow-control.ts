@@ -39,7 +39,8 @@ export class FlowControl {
     return control;
   }
 
-  depart({ scopes, amounts, startedAt: sentAt }: Run, narrowest: Scope): Flight {
+  depart(run: Run, narrowest: Scope): Flight {
+    const { scopes, amounts, startedAt: sentAt } = run;
     const records = new Map<ScopeGuard, SendRecord>();
     const flight = { amounts, sentAt, sentAfter: this.answers, inFlight: narrowest.usage(CALLS).calls - 1, records };
     for (const scope of scopes) {
@@ -51,6 +52,10 @@ export class FlowControl {
         control.controller.slowStart.endOpening();
       records.set(control, control.sent(flight, scopes));
     }
+    const route = this.controls.get(narrowest);
+    // The calls of a broken route would fill the origin's width, and hold those of the routes that work.
+    if (route?.isBroken)
+      run.leave((scope) => scope.role === 'server' && this.controls.get(scope)?.evidence.isAtFault(route) === true);
     return flight;
   }
 

@@ -68,6 +68,11 @@ export class ScopeGuard implements Guard, Member {
     return this.evidence.lastServed !== undefined;
   }
 
+  /** Whether it is a route that has never worked, and is given up. Fewer calls in flight would not cure it. */
+  get isBroken(): boolean {
+    return this.hasGivenUp && !this.hasServed && this.scope.role === 'path';
+  }
+
   /** For how long it has been in an episode, with nothing served. */
   troubledMs(now: number): number {
     const { episode } = this.trouble;
@@ -78,9 +83,7 @@ export class ScopeGuard implements Guard, Member {
     if (this.unreadRefusals > 0) return Infinity;
     const load = this.scope.usage(CALLS);
     const { episode } = this.trouble;
-    // A route that has never worked is not cured by fewer calls in flight. It only must not fill its origin's width.
-    if (this.hasGivenUp && !this.hasServed && this.scope.role === 'path')
-      return load.calls < SLOW_START_WIDTH ? -Infinity : afterLastStart(load, SILENCE_MS);
+    if (this.isBroken) return load.calls < SLOW_START_WIDTH ? -Infinity : afterLastStart(load, SILENCE_MS);
     if (!episode || this.hasGivenUp) return this.controller.readyAt(load, this.priorOf(this, amounts, scopes), now);
     return Math.max(this.trouble.probeAt(load), this.yieldsUntil(episode));
   }
