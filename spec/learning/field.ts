@@ -137,6 +137,14 @@ export const FIELD: Record<string, Job> = {
   'Three processes under one limit': [() => sliding(50, 5000, waitOf), 900, inProcesses(3)],
   'A ban of five minutes': [() => between(20_000, 320_000, () => BARE, bucket(10, 10)), 800],
   'An outage under a limit': [() => between(20_000, 45_000, () => ({ status: 502 }), bucket(10, 10)), 800],
+  'One bucket behind twenty scopes': [
+    () => bucket(5, 5, waitOf),
+    1800,
+    (setup) => {
+      const { controls } = handler()(setup);
+      return { controls, send: (id: number) => controls.get(`/items/${id}`, { scope: id % 20 }) };
+    },
+  ],
   'A hot resource': [() => perUrl(() => takesInWindow(2, 1000, 100, BARE)), 1200, mixed(20, () => '/items/77777')],
   'A route that always refuses': [() => brokenRoute(BARE), 1200, hopeless(10)],
   'A route that begins to time out': [
@@ -150,7 +158,14 @@ export const FIELD: Record<string, Job> = {
     900,
     inPages(mixed(4, (id) => `/other/${id}`, true)),
   ],
-  'Small pages beside such a route': [() => brokenRoute({ status: 504, afterMs: 10_000 }), 360, inPages(mixed(4, (id) => `/other/${id}`, true), 12)],
+  'Small pages beside such a route': [
+    () => brokenRoute({ status: 504, afterMs: 10_000 }),
+    360,
+    inPages(
+      mixed(4, (id) => `/other/${id}`, true),
+      12,
+    ),
+  ],
   'Pages, and a few calls that are never answered': [
     () => works((random) => (random() < 0.03 ? 200_000 : 30)),
     1200,
@@ -161,7 +176,11 @@ export const FIELD: Record<string, Job> = {
     1500,
     trickling(170),
   ],
-  'A trickle of slow work, a cap, and one 429 in ten by chance': [() => byChance(0.1, BARE, takesAtOnce(2, 4000, { status: 503 })), 200, trickling(800)],
+  'A trickle of slow work, a cap, and one 429 in ten by chance': [
+    () => byChance(0.1, BARE, takesAtOnce(2, 4000, { status: 503 })),
+    200,
+    trickling(800),
+  ],
   'A trickle beside a neighbour': [() => shared(5, sliding(5, 1000, waitOf)), 450, trickling(240)],
 };
 

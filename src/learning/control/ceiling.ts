@@ -5,6 +5,8 @@ const SHORTEST_DOUBLING_MS = 4000;
 const MOST_DOUBLINGS = 8;
 /** A cut bears out the last if that one's edge was no more than this much higher. */
 const AGREEMENT = 1.15;
+/** A ceiling that is this much above where it began has grown. */
+const GROWN = 1.02;
 /** After this many cuts in a row that have not stopped the losses, the cause is not ours. */
 const MOST_VAIN_CUTS = 2;
 
@@ -50,6 +52,10 @@ export class Ceiling {
   /** The edge of the latest cut, while there is a ceiling. */
   edgeAt(now: number): number {
     return this.valueAt(now) < Infinity ? this.curve!.edge : Infinity;
+  }
+
+  hasGrown(now: number): boolean {
+    return this.valueAt(now) > GROWN * (this.curve?.to ?? Infinity);
   }
 
   /** Returns false if cutting has not paid, and is undone instead. */

@@ -16,10 +16,10 @@ import type { Episode } from './trouble.js';
 
 /** What was accepted is a lower bound on the limit, so the rate starts a little above. */
 const HEADROOM = 1.01;
-/** Where refusals may be chance it starts below, where a limit refuses nothing and chance still does. */
+/** After a refusal that came without any growth, or may be chance, it starts below, where a limit refuses nothing and chance still does. */
 const CAUTION = 0.95;
 const ADAPTIVE_CUT = 0.5;
-/** A rate below this share of the best has clearly fallen. Each time that pacing begins anew, the best fades to this share. */
+/** A rate that is below this share of the best since pacing began has clearly fallen. */
 const FALLEN = 0.8;
 /** A rate that few calls show may be another client's doing. So each call earns it only this much time, until it is borne out. */
 const TRUST_MS_PER_CALL = 1000;
@@ -140,7 +140,6 @@ export class Rate {
     this.burst = 0;
     this.knewOfChance = mayBeChance;
     this.suspectedLimit = isSecond ? Infinity : cycle.accepted;
-    if (isBan || !isSecond) this.bestEdge = 0;
     if (isBan) ceiling.undo();
     else if (cycle.accepted > 0 && (isSecond || this.isAdaptive)) this.cut(episode, probe.sentAt, mayBeChance);
     this.form = isBan ? undefined : formOf(first);
@@ -161,11 +160,11 @@ export class Rate {
     const wasPaced = refusedAt < Infinity;
     // A cycle's count can be off by one call, which matters where there are few.
     const oneCall = 1 / cycleMs;
-    this.bestEdge = Math.max((wasPaced ? 1 : FALLEN) * this.bestEdge, edge - oneCall);
+    this.bestEdge = Math.max(wasPaced ? this.bestEdge : 0, edge - oneCall);
     const hasFallen = edge + oneCall < FALLEN * this.bestEdge;
     const to = isAdaptive
       ? Math.min(edge, ADAPTIVE_CUT * Math.min(refusedAt, accepted / (busyMs + tripOf(first))))
-      : edge * (wasPaced && mayBeChance ? CAUTION : HEADROOM);
+      : edge * (wasPaced && (mayBeChance || !ceiling.hasGrown(now)) ? CAUTION : HEADROOM);
     // A refusal below the edge, or still less accepted, shows that slowing down has not helped.
     const isVain = wasPaced && !isAdaptive && ((refusedAt < lastEdge && !this.isWindow) || hasFallen);
     const feedbackMs = Math.min(2 * cycleMs, LONGEST_GUESS_MS, accepted * TRUST_MS_PER_CALL);
