@@ -5,7 +5,7 @@ export const LONG_SPECS = [
   // These pack the package, or run other programs and servers in real time.
   '{browser,e2e,package}/*',
   'docs/docs',
-  'docs/guide/{batch,job-queue}',
+  'docs/guide/{batch,job-queue,sync}',
   'http/transport/{fetch,like-fetch}',
   'stores/{conformance,processes,released,redis/eviction,tabs/tab-store}',
   // These make thousands of calls in virtual time.

@@ -21,13 +21,14 @@ const LAYERS = {
   throttle: [...ENGINE, 'features/index.ts', 'jobs/', 'signals/', 'learning/'],
   http: [...ENGINE, 'features/index.ts', 'jobs/', 'signals/', 'learning/', 'throttle/controls.ts'],
   light: [...ENGINE, 'features/index.ts', 'signals/', 'throttle/', 'http/'],
+  node: [...ENGINE, 'signals/', 'http/', 'stores/file/index.ts'],
   pool: [...ENGINE, 'features/index.ts', 'signals/', 'throttle/', 'http/'],
   providers: ['limit/limit.ts', 'limit/periods.ts', 'http/options.ts', 'signals/types.ts', 'signals/network.ts'],
   riot: [...ENGINE, 'jobs/', 'signals/', 'throttle/controls.ts', 'http/'],
   stores: [...ENGINE, 'learning/sharing/'],
   testing: ['support/checks.ts'],
 };
-const MAY_USE_NODE = ['stores/file/', 'stores/redis/', 'testing/'];
+const MAY_USE_NODE = ['node/', 'stores/file/', 'stores/redis/', 'testing/'];
 
 const nameOf = (file) => relative(SRC, file).replaceAll(sep, '/');
 

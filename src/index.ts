@@ -27,10 +27,10 @@ export { type ApiClient, type Endpoint, defineApi } from './http/endpoints/defin
 export { AuthError, CircuitOpenError, HttpError, RateLimitError } from './http/errors.js';
 export { ThrottledHttpHandler } from './http/handler.js';
 export type { HttpOptions, Provider } from './http/options.js';
-export type { PaginateOptions } from './http/paging/options.js';
-export type { RequestOptions } from './http/request/options.js';
+export type { Page, PaginateOptions } from './http/paging/options.js';
+export type { RequestOptions, SubmitOptions } from './http/request/options.js';
 export type { SignalReader } from './signals/types.js';
-export type { PipelineFailure, PipelineOptions } from './jobs/pipeline-options.js';
+export type { PipelineFailure, PipelineOptions, PipelineProgress } from './jobs/pipeline-options.js';
 export { pipeline } from './jobs/pipeline.js';
 export type { Results } from './jobs/results.js';
 export { unique } from './jobs/unique.js';

@@ -152,6 +152,20 @@ const sections = {
     table('Requests per second on loopback', ['Client', 'Requests/s', '÷ `fetch` with a signal'], rows);
   },
 
+  async adapters() {
+    const [micros] = await medians('http', 'adapters', [{ rounds: 5, requests: 1500 }], 3);
+    const pairs = {
+      '`api.fetch`': ['fetch', 'ours'],
+      Interceptor: ['undici', 'interceptor'],
+      Agent: ['http', 'agent'],
+    };
+    const rows = Object.entries(pairs).map(([title, [bare, ours]]) => [
+      title,
+      ...[micros[bare], micros[ours] - micros[bare]].map((value) => figure(value, 0)),
+    ]);
+    table('CPU per request on loopback', ['Under the handler by', 'The client alone, µs', 'Added, µs'], rows);
+  },
+
   async refusals() {
     for (const workMs of [0, 400]) await refusals(workMs);
   },

@@ -42,6 +42,7 @@ const LIBRARIES = [
   ...['@angular/common', '@angular/compiler', '@angular/core'],
   '@opentelemetry/api',
   '@opentelemetry/sdk-metrics',
+  '@opentelemetry/sdk-trace-node',
 ];
 
 let project: string;
@@ -83,6 +84,16 @@ test(
 test.each(filesIn('docs/examples', '.ts').filter((path) => path !== WORKER))(
   '%s runs and prints something',
   async (path) => expect(await node(project, require.resolve('tsx/cli'), path)).toMatch(/\w/),
+  PACKING_MS,
+);
+
+test(
+  "the OpenTelemetry example has each wait as a span under its caller's",
+  async () => {
+    const printed = await node(project, require.resolve('tsx/cli'), 'docs/examples/opentelemetry.ts');
+    const waits = [...printed.matchAll(/^(.*) waited for: (.*)$/gm)].map(([, parent, reason]) => `${parent} ${reason}`);
+    expect(waits).toEqual(Array.from({ length: 30 }, (_, index) => `load ${20 + index} limit`));
+  },
   PACKING_MS,
 );
 

@@ -18,7 +18,7 @@ import { Call } from './call.js';
 import { Census } from './census.js';
 import type { Core } from './core.js';
 import { type Hooks, combine } from './hooks.js';
-import type { BasicEngine, Placement, ScopeOptions, Submission, SubmitOptions, Task } from './interface.js';
+import type { BasicEngine, Placement, ScopeOptions, Submission, Admittance, Task } from './interface.js';
 import { News } from './news.js';
 import { type ThrottleOptions, limitsOfScope } from './options.js';
 import { releaseStream } from './release-stream.js';
@@ -80,7 +80,7 @@ export class QueueEngine implements BasicEngine {
     const dispatcher = new Dispatcher<Call>(
       {
         misfit: (call, error) => call.fail(error),
-        parked: (gate) => core.hooks.gateChanged(gate),
+        parked: (gate, call) => core.hooks.gateChanged(gate, call),
         woken: (gate) => core.hooks.woken(gate),
       },
       order,
@@ -142,7 +142,7 @@ export class QueueEngine implements BasicEngine {
     return this.core.registry.gate(scopeKey(role, name, within), role, name, limitsOf, isLocal);
   }
 
-  submit<T>(task: Task, settings: CallSettings, { scopes, isDeferred, isBatch }: SubmitOptions = {}): Submission<T> {
+  submit<T>(task: Task, settings: CallSettings, { scopes, isDeferred, isBatch }: Admittance = {}): Submission<T> {
     const lane = scopes ? this.laneOf(scopes) : this.#usualLane(settings.scopes);
     if (!this.screen) return this.#submit(task, settings, lane, isDeferred) as Submission<T>;
     const submit = (): Call => this.#submit(task, settings, lane, isDeferred);

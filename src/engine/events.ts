@@ -1,4 +1,5 @@
 import type { LimitUse } from '../limit/limit-use.js';
+import type { HoldReason } from '../queue/scope.js';
 
 /** What every event about one call has. */
 export interface CallInfo {
@@ -24,8 +25,8 @@ export interface Release extends CallInfo {
 export interface CallEventDetails {
   /** The call was accepted. One that starts at once has this event too. */
   queued: unknown;
-  /** A slot fired, after `waitedMs`. Each attempt of a request has one. */
-  started: { readonly waitedMs: number };
+  /** A slot fired, after `waitedMs`. Each attempt of a request has one. `heldBy` is the last reason for which it waited, if any. */
+  started: { readonly waitedMs: number; readonly heldBy?: HoldReason };
   /** The call succeeded, after running for `ranMs`. */
   done: { readonly ranMs: number };
   /** The call rejected with `error`, for any reason but cancellation. */

@@ -33,8 +33,12 @@ export interface Hooks<Call> {
   /** Something was asked for that could not even become a call. */
   rejected(id: number, error: unknown): void;
 
-  /** The wait at a gate may have grown. */
-  gateChanged(gate: Gate): void;
+  /**
+   * The wait at a gate may have grown.
+   *
+   * @param call - Set if that call, which is the first of its lane, has just had to stop there.
+   */
+  gateChanged(gate: Gate, call?: Call): void;
   /** There may be room at a gate now. */
   woken(gate: Gate): void;
   /** The store has answered, or has failed to. */

@@ -25,7 +25,7 @@ export interface BasicEngine {
 
   /** Finds or makes a scope. Those of the roles `all`, `hop` and `scope` get the limits that the user gave. */
   scope(role: ScopeRole, name?: string, options?: ScopeOptions): Scope;
-  submit<T>(task: Task, settings: CallSettings, options?: SubmitOptions): Submission<T>;
+  submit<T>(task: Task, settings: CallSettings, options?: Admittance): Submission<T>;
   /** Lets a deferred call line up, with other settings and scopes if they have only now become known. */
   ready(call: Submission, revision?: Placement): void;
   /** The Future of a call that cannot even be queued, which is counted and reported like any other failure. */
@@ -88,7 +88,7 @@ export interface ScopeOptions {
   readonly within?: string;
 }
 
-export interface SubmitOptions {
+export interface Admittance {
   /** All that the call has to pass, the widest last. By default those that its settings name, then `all`. */
   readonly scopes?: readonly Scope[];
   /** The call takes its place in the order, but does not line up before `ready()`. */
@@ -187,6 +187,8 @@ export interface JobRecord {
 export interface Job extends Forwarded {
   /** A job that has this starts its attempts itself, or puts them back. */
   reserved?(run: PendingRun): void;
+  /** Why the members of a pool keep it waiting. */
+  holdReason?(): HoldReason | undefined;
   /** The index of the member of a pool that has the attempt. */
   readonly member?: number | undefined;
   /** Makes one attempt. */

@@ -1,9 +1,10 @@
-import { Subject } from 'rxjs';
+import { type SchedulerLike, Subject } from 'rxjs';
 
 /** A call that could not start when it was made. */
 export interface WaitingCall {
   /** The same object for all calls that wait for the same limits. */
   readonly lane: object;
+  readonly clock: SchedulerLike;
   /** Calls `listener` once, when the call starts or ends. */
   onWaitOver(listener: () => void): void;
 }

@@ -11,7 +11,7 @@ export class Backpressure implements Feature {
     if (!waitingCalls$.observed) return;
     const listeners: (() => void)[] = [];
     this.listeners.set(call, listeners);
-    waitingCalls$.next({ lane: call.lane, onWaitOver: (listener) => listeners.push(listener) });
+    waitingCalls$.next({ lane: call.lane, clock: call.core.clock, onWaitOver: (listener) => listeners.push(listener) });
   }
 
   started(_run: Run, call: Call): void {

@@ -10,6 +10,8 @@ import type { CallEventDetails, CallInfo, LimitEventDetails, Release, ThrottleEv
 import type { Ending } from '../engine/hooks.js';
 import type { Job, Run } from '../engine/interface.js';
 import type { Slot } from '../engine/slot.js';
+import type { Gate } from '../queue/gate.js';
+import { LastHolds } from './last-holds.js';
 
 /** The weight of the newest run in the mean, which so follows a server that slows down. */
 const RECENCY = 0.05;
@@ -28,6 +30,7 @@ export class Monitor implements Feature {
   readonly events$ = this.events.asObservable();
   readonly release$ = this.releases.asObservable();
   readonly counts = { started: 0, done: 0, failed: 0, cancelled: 0, refused: 0, retried: 0, waitedMs: 0 };
+  private readonly holds = new LastHolds();
   private runMs: number | undefined;
   /** Events that an observer causes wait here, so that every observer sees the same order. */
   private readonly backlog: (() => void)[] = [];
@@ -47,14 +50,25 @@ export class Monitor implements Feature {
 
   accepted(call: Call): void {
     if (this.isWatched || this.releases.observed) call.keepContext();
-    if (this.isWatched) this.aboutCall('queued', call, {});
+    if (!this.isWatched) return;
+    this.holds.accepted(call);
+    this.aboutCall('queued', call, {});
+  }
+
+  moved(call: Call): void {
+    if (this.isWatched) this.holds.moved(call);
+  }
+
+  gateChanged(gate: Gate, call?: Call): void {
+    if (this.isWatched || gate.role === 'pause') this.holds.gateChanged(gate, call, this.clock.now());
   }
 
   started(run: Run, call: Call, slot: Slot): void {
     const waitedMs = run.startedAt - call.waitingSince;
     this.counts.started++;
     this.counts.waitedMs += waitedMs;
-    if (this.isWatched) this.aboutCall('started', call, { waitedMs });
+    const heldBy = this.isWatched ? this.holds.take(call) : undefined;
+    if (this.isWatched) this.aboutCall('started', call, heldBy ? { waitedMs, heldBy } : { waitedMs });
     if (this.releases.observed) within(call, () => this.releases.next({ ...this.infoOf(call), waitedMs }));
     if (this.isWatched) within(call, () => this.reportRises(slot));
   }
@@ -88,6 +102,7 @@ export class Monitor implements Feature {
   aboutCall<Type extends keyof CallEventDetails>(type: Type, call: Identity, details: CallEventDetails[Type]): void {
     if (type === 'refused') this.counts.refused++;
     if (!this.isWatched) return;
+    if (type === 'refused') this.holds.wasRefused(call);
     const event = { type, ...this.infoOf(call), ...(details as object) } as ThrottleEvent;
     this.emit(() => within(call, () => this.events.next(event)));
   }

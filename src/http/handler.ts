@@ -3,15 +3,16 @@ import type { Limit } from '../limit/limit.js';
 import { hiddenField } from '../support/hidden-field.js';
 import { Controls } from '../throttle/controls.js';
 import type { Results } from '../jobs/results.js';
-import { type OptionsAndLimits, splitArguments } from '../engine/index.js';
+import { type OptionsAndLimits, type TaskContext, splitArguments } from '../engine/index.js';
 import { type HttpBatchOptions, batchRequests } from './batching/batch.js';
 import { HTTP_OPTIONS, type HttpOptions } from './options.js';
-import type { PaginateOptions } from './paging/options.js';
-import { paginate } from './paging/paginate.js';
+import type { Page, PaginateOptions } from './paging/options.js';
+import { pages, paginate } from './paging/paginate.js';
 import { withProvider } from './provider.js';
 import { RequestPath } from './request-path.js';
 import type { FetchOptions } from './request/fetch-arguments.js';
-import type { RequestOptions } from './request/options.js';
+import type { RequestOptions, SubmitOptions } from './request/options.js';
+import { submitTask } from './tasks/submit.js';
 
 const pathField = /* @__PURE__ */ hiddenField<RequestPath>();
 
@@ -74,6 +75,19 @@ export class ThrottledHttpHandler extends Controls {
   }
 
   /**
+   * Runs a task that makes one request with any client, as a call of this handler: with its routes, quotas, provider and retries.
+   * The status and headers are read from the task's result or error, and the Future has the last attempt's own outcome.
+   *
+   * @example
+   * ```ts
+   * const { data } = await api.submit(({ signal }) => axios.get(url, { signal }), { method: 'GET', url });
+   * ```
+   */
+  submit<T>(task: (context: TaskContext) => T | PromiseLike<T>, options?: SubmitOptions): Future<T> {
+    return submitTask(pathField.of(this), task, options);
+  }
+
+  /**
    * The items of every page. Each page spends a slot, and is asked for once the items before it have been taken.
    *
    * @example
@@ -84,6 +98,18 @@ export class ThrottledHttpHandler extends Controls {
    */
   paginate<T = unknown>(path: string | URL, options?: PaginateOptions): Results<T> {
     return paginate(pathField.of(this), path, options);
+  }
+
+  /**
+   * As `paginate`, page by page. Save a page's `next` once its items are dealt with, and give it as `from` to go on from there.
+   *
+   * @example
+   * ```ts
+   * for await (const { items, next } of api.pages<Row>('/rows', { from: saved })) await save(items, next);
+   * ```
+   */
+  pages<T = unknown>(path: string | URL, options?: PaginateOptions): Results<Page<T>> {
+    return pages(pathField.of(this), path, options);
   }
 
   /**

@@ -21,6 +21,21 @@ export interface Bulk {
   sortOut(values: unknown, run: Run): number | undefined;
 }
 
+/** What another client has got for a request. */
+export interface ClientAnswer extends Pick<Reply, 'status' | 'headers' | 'body' | 'wasRedirected'> {
+  /** A body that nobody has read, to be let go if the request goes again. */
+  readonly stream?: unknown;
+  /** Gives the call's result, or throws its error, if this attempt is the last. */
+  outcome(): unknown;
+}
+
+/** Sends a request in place of the handler's transport. */
+export interface Client {
+  send(run: Run): Promise<ClientAnswer>;
+  /** What an error shows of a request that got no answer. With `invalid`, it is no fault of the network. */
+  judge(error: unknown): 'unsent' | 'unanswered' | 'invalid';
+}
+
 /** A checked request, from which every attempt is made. */
 export interface HttpRequest {
   readonly method: string;
@@ -76,6 +91,8 @@ export interface HttpRequest {
   /** Set if the handler's limits apply per server. */
   readonly root?: string;
   readonly bulk?: Bulk | undefined;
+  /** Set if the user's own client sends it. */
+  readonly client?: Client;
   /** Turns the last reply into the call's result, or throws its error. */
   readonly finish: (reply: Reply) => unknown;
 }
@@ -98,8 +115,9 @@ export interface Reply {
   readonly wasRedirected: boolean;
   readonly status: number;
   readonly headers: Headers;
-  /** Absent from the cache's replies. */
+  /** Absent from the cache's replies. Of a client's, it has only the body. */
   readonly response?: Response;
+  readonly outcome?: ClientAnswer['outcome'];
   /** Knows the credentials that the request carried. */
   readonly redactor: () => Redactor;
   readonly body: unknown;

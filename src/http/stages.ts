@@ -11,6 +11,7 @@ import { download } from './response/download.js';
 import { isOk } from './response/failure.js';
 import type { Breaker } from './retry/breaker.js';
 import { finishOrRetry } from './retry/finish-or-retry.js';
+import { sendByClient } from './tasks/send-by-client.js';
 import { send } from './transport/send.js';
 import type { Sender } from './transport/transport.js';
 
@@ -33,6 +34,8 @@ export function attemptThrough(clock: Clock, parts: StageParts): (attempt: Attem
   const transmit: Stage = (attempt) => send(attempt, transport);
   const exchange: Stage = async (attempt) => {
     try {
+      const { client } = attempt.request;
+      if (client) return await sendByClient(attempt, client);
       const result = await (credentials ? credentials.intercept(attempt, transmit) : transmit(attempt));
       if (result.kind !== 'answered' || !isOk(result.reply)) return result;
       const whole = await download(attempt, result.reply, downloads);

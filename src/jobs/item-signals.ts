@@ -25,7 +25,8 @@ export class ItemSignals {
   private readonly finished = new Fifo<AbortController>();
   private stop: { reason: unknown } | undefined;
 
-  itemOf(input: unknown, stage: object): Item {
+  /** @param onDone - Is called when all work on it has ended. */
+  itemOf(input: unknown, stage: object, onDone?: () => void): Item {
     let controller: AbortController | undefined;
     let works = 0;
     const file = (): void => controller && this.file(controller, works > 0);
@@ -39,7 +40,11 @@ export class ItemSignals {
         return controller.signal;
       },
     };
-    const end = (): void => void (--works === 0 && file());
+    const end = (): void => {
+      if (--works > 0) return;
+      file();
+      onDone?.();
+    };
     const begin = (): (() => void) => {
       works++;
       return end;

@@ -1,3 +1,4 @@
+import type { SchedulerLike } from 'rxjs';
 import { type WaitingCall, waitingCalls$ } from '../engine/index.js';
 
 /** Enough waiting calls to fill every slot, and few enough that later stages do not queue behind a long line. */
@@ -12,6 +13,8 @@ export interface LookaheadHost {
   taken(): number;
   /** Something has started or finished. */
   changed(): void;
+  /** The stage has made a call on a handler with that clock. */
+  sawClock(clock: SchedulerLike): void;
 }
 
 /** Decides how far ahead one stage works: little at first, and more only when that is what holds the job back. */
@@ -71,6 +74,7 @@ export class Lookahead {
   private readonly noteWaiting = (call: WaitingCall): void => {
     this.usesSeveralLanes ||= this.waiting > 0 && call.lane !== this.lastLane;
     this.lastLane = call.lane;
+    this.host.sawClock(call.clock);
     this.waiting++;
     call.onWaitOver(() => {
       this.waiting--;

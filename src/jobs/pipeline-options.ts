@@ -14,6 +14,16 @@ export interface PipelineFailure {
   readonly stage: number;
 }
 
+/** How far a pipeline is, in items of its source. */
+export interface PipelineProgress {
+  /** Those whose results have all been taken, or that have failed. */
+  readonly done: number;
+  /** Set if the source has a `length` or a `size`. */
+  readonly total?: number;
+  /** With a `total`: the milliseconds that are left at the recent pace. */
+  readonly etaMs?: number;
+}
+
 /** The optional last argument of {@link pipeline}. */
 export interface PipelineOptions {
   /**
@@ -26,6 +36,8 @@ export interface PipelineOptions {
    * while results are taken faster than they come.
    */
   concurrency?: number;
+  /** Hears how far it is, a few times a second at most, and at the end. If this throws, the pipeline stops. */
+  onProgress?: (progress: PipelineProgress) => unknown;
   /** Stops the pipeline, which fails with the signal's reason. */
   signal?: AbortSignal;
 }

@@ -2,8 +2,10 @@ import { CancellationError } from '../future/errors.js';
 import { isThenable } from '../support/thenable.js';
 import { follow, unfollow } from '../support/abort-signals.js';
 import { causesOf } from '../support/causes.js';
+import { Fifo } from '../support/collections/fifo.js';
 import { ItemSignals } from './item-signals.js';
-import type { PipelineFailure, PipelineOptions } from './pipeline-options.js';
+import type { PipelineFailure, PipelineOptions, PipelineProgress } from './pipeline-options.js';
+import { Progress } from './progress.js';
 import { type Cursor, DONE, serially } from './results.js';
 import { type StageFunction, StageRun } from './stage.js';
 
@@ -21,6 +23,9 @@ export class PipelineRun<T> implements Cursor<T> {
   private isAdvancing = false;
   /** Reports to `onError` that have yet to settle, and so may still stop the pipeline. */
   private reports = 0;
+  private readonly progress: Progress | undefined;
+  /** With `onProgress`, for each result of each stage: what to call when it has been dealt with. */
+  private readonly receipts: Fifo<() => void>[];
 
   constructor(
     source: unknown,
@@ -29,12 +34,16 @@ export class PipelineRun<T> implements Cursor<T> {
     private readonly notify: () => void,
   ) {
     this.works = [() => source, ...functions];
+    this.progress = options.onProgress && new Progress(source, (progress) => this.tell(progress));
+    this.receipts = this.progress ? this.works.map(() => new Fifo()) : [];
     this.stages = this.works.map(
       (_, index) =>
         new StageRun({
           concurrency: options.concurrency,
           taken: () => this.taken,
-          itemOf: (input, stage) => this.signals.itemOf(input, stage),
+          itemOf: (input, stage) => this.signals.itemOf(input, stage, this.receipts[index - 1]?.shift()),
+          produced: (item) => this.receipts[index]?.push(index === 0 ? this.progress!.itemDone : item.begin()),
+          sawClock: (clock) => this.progress?.useClock(clock),
           changed: () => {
             this.advance();
             notify();
@@ -52,12 +61,15 @@ export class PipelineRun<T> implements Cursor<T> {
     if (this.options.signal?.aborted) throw (this.failure ?? { error: this.options.signal.reason }).error;
     if (results.size > 0) {
       this.taken++;
+      this.receipts.at(-1)?.shift()();
       return { value: results.shift() as T };
     }
     if (this.failure) throw this.failure.error;
     if (this.isAdvancing || this.reports > 0 || !this.isFinished) return undefined;
     // The items' signals stay as they are, since a result such as a Response may still be read through one.
     this.end();
+    this.progress?.tell();
+    if (this.failure) throw (this.failure as { error: unknown }).error;
     if (this.closing) throw this.closing.error;
     return DONE;
   }
@@ -89,6 +101,7 @@ export class PipelineRun<T> implements Cursor<T> {
 
   private end(): void {
     this.state = 'ended';
+    this.progress?.end();
     if (this.options.signal) unfollow(this.options.signal, this);
     for (const stage of this.stages) stage.stop();
   }
@@ -115,6 +128,14 @@ export class PipelineRun<T> implements Cursor<T> {
     if (onError) this.report(onError, { error, input, stage: index - 1 });
     else if (!this.closing) this.abort(error);
     return true;
+  }
+
+  private tell(progress: PipelineProgress): void {
+    try {
+      this.options.onProgress!(progress);
+    } catch (error) {
+      this.abort(error);
+    }
   }
 
   private report(onError: (failure: PipelineFailure) => unknown, failure: PipelineFailure): void {

@@ -93,9 +93,10 @@ export function pipeline(source: Source, ...rest: unknown[]): Results<unknown> {
   const last = rest.at(-1);
   const hasOptions = last === undefined || (isObject(last) && !isObservable(last) && !('then' in last));
   const options = ((hasOptions && rest.pop()) || {}) as PipelineOptions;
-  checkKeys("the pipeline's options", options, ['onError', 'concurrency', 'signal']);
+  checkKeys("the pipeline's options", options, ['onError', 'onProgress', 'concurrency', 'signal']);
   toSettings({ signal: options.signal });
   if (options.onError !== undefined) checkFunction('onError', options.onError);
+  if (options.onProgress !== undefined) checkFunction('onProgress', options.onProgress);
   if (options.concurrency !== undefined) checkWhole('concurrency', options.concurrency, 1);
   const stages = rest.map((stage, index) => checkFunction(`Stage ${index}`, stage as StageFunction));
   return new Results((notify) => new PipelineRun(source, stages, { ...options }, notify));

@@ -1,4 +1,5 @@
-import { type Observable, Subject, type Subscription, filter, isObservable, takeUntil } from 'rxjs';
+import { type Observable, type SchedulerLike, Subject, type Subscription, filter, isObservable, takeUntil } from 'rxjs';
+import { Future } from '../future/future.js';
 import { isThenable } from '../support/thenable.js';
 import { isObject } from '../support/checks.js';
 import { Fifo } from '../support/collections/fifo.js';
@@ -24,6 +25,8 @@ export type StageFunction = (input: unknown, context: StageContext) => unknown;
 
 export interface StageHost extends LookaheadHost {
   itemOf(input: unknown, stage: object): Item;
+  /** A result of that item has been added to the stage's. */
+  produced(item: Item): void;
   /** Returns whether the rest of that input's work should go on. */
   failed(error: unknown, input: unknown): boolean;
 }
@@ -143,12 +146,13 @@ export class StageRun {
 
   /** Takes one call, or one plain value. */
   private keep(result: unknown, item: Item): void {
-    if (!isThenable(result)) return void (this.stopped || this.results.push(result));
+    if (!isThenable(result)) return void (this.stopped || this.push(result, item));
     const arrived = (value: unknown): void => {
       if (this.stopped) return;
       if (this.results.size === 0) this.lookahead.ranDry();
-      this.results.push(value);
+      this.push(value, item);
     };
+    if (result instanceof Future && result.scheduler) this.host.sawClock(result.scheduler as SchedulerLike);
     if (isObservable(result)) return this.watch(result, item, arrived);
     const end = this.begin(item, true);
     const finish = (): void => {
@@ -165,6 +169,11 @@ export class StageRun {
         finish();
       },
     );
+  }
+
+  private push(result: unknown, item: Item): void {
+    this.results.push(result);
+    this.host.produced(item);
   }
 
   private watch(source: Observable<unknown>, item: Item, next: (value: unknown) => void): void {

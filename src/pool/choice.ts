@@ -1,5 +1,6 @@
 import type { CallSettings, Wait } from '../engine/index.js';
 import type { Blocker } from '../features/index.js';
+import { fingerprintOf } from '../support/fingerprint.js';
 import type { Kind } from './kind.js';
 import type { Member } from './member.js';
 
@@ -112,23 +113,9 @@ function tiersOf(candidates: readonly Member[], affinity: string | undefined, sp
     return [...tiers.values()].map((tier) => tier.sort((a, b) => a.running - b.running || a.lastPlaced - b.lastPlaced));
   // A plain list whose members are all in use at once is one tier to spread the keys over.
   const isOneTier = spillAfter === 0 && candidates.every(({ isListedAlone }) => isListedAlone);
-  const hash = hashOf(affinity);
-  const scoreOf = ({ index }: Member): number => mix(hash + Math.imul(index, 0x9e3779b9));
+  // Rendezvous hashing, by which a member's rest moves only its own keys.
+  const scoreOf = ({ index }: Member): number => fingerprintOf(`${index} ${affinity}`);
   return (isOneTier ? [[...candidates]] : [...tiers.values()]).map((tier) =>
     tier.sort((a, b) => scoreOf(b) - scoreOf(a)),
   );
-}
-
-/** FNV-1a. With a score for each member, this is rendezvous hashing: a member's rest moves only its own keys. */
-function hashOf(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
-  return hash;
-}
-
-/** The last step of MurmurHash3, after which each bit depends on all the others. */
-function mix(value: number): number {
-  const first = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
-  const second = Math.imul(first ^ (first >>> 13), 0xc2b2ae35);
-  return (second ^ (second >>> 16)) >>> 0;
 }

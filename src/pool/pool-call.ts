@@ -1,5 +1,15 @@
 import { Subject } from 'rxjs';
-import type { CallSettings, Engine, Job, Origin, PendingRun, Scope, Submission, Wait } from '../engine/index.js';
+import type {
+  CallSettings,
+  Engine,
+  HoldReason,
+  Job,
+  Origin,
+  PendingRun,
+  Scope,
+  Submission,
+  Wait,
+} from '../engine/index.js';
 import type { Needs } from '../features/index.js';
 import { ClosedError } from '../future/errors.js';
 import { unfollow } from '../support/abort-signals.js';
@@ -80,6 +90,12 @@ export class PoolCall implements Job, Ticket, PlacementListener {
     if (answer && 'barriers' in answer) return answer;
     this.choice = answer;
     return undefined;
+  }
+
+  holdReason(): HoldReason | undefined {
+    const [first] = candidatesFor(this, this.pool.members);
+    const holds = first ? this.kind.standbys[first.index]!.holds() : [];
+    return holds.sort((a, b) => b.forMs - a.forMs)[0]?.reason;
   }
 
   reserved(run: PendingRun): void {

@@ -31,7 +31,7 @@ export interface DispatchListener<W> {
   /** Has to take out a call that can never start. */
   misfit(call: W, error: Error): void;
   /** A call has to wait at the gate. */
-  parked(gate: Gate): void;
+  parked(gate: Gate, call: W): void;
   /** There may be room at the gate now. */
   woken(gate: Gate): void;
 }
@@ -167,7 +167,7 @@ export class Dispatcher<W extends Waiter<W>> {
     turn.wakeAt = wakeAt;
     if (turn.wakeAt < Infinity) this.#sleeping.add(turn);
     blocker.awaited(now);
-    this.listener.parked(blocker);
+    this.listener.parked(blocker, turn.head);
     turn.parkedAfter = this.order.changes;
     for (const { gate } of turn.places) this.#wakeIfReordered(gate);
   }

@@ -61,7 +61,7 @@ export function readThrown(error: unknown, epochNow: number): Thrown {
 }
 
 /** Finds them by the names of their keys, in the error and in all that it wraps. The outermost counts. */
-function answerIn(error: unknown): Found {
+export function answerIn(error: unknown): Found {
   let status: number | undefined;
   let [holdsResult, hasActed] = [false, false];
   const headers = new Map<string, string>();

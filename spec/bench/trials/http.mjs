@@ -1,10 +1,15 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { Agent, get } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { Limit, ThrottledHttpHandler } from 'throttled-api-handler';
+import { throttledAgent, throttledInterceptor } from 'throttled-api-handler/node';
 import { openai } from 'throttled-api-handler/providers';
 import { simulateApi } from 'throttled-api-handler/testing';
+import { Agent as Dispatcher, request } from 'undici';
 import { contenders } from '../contenders.mjs';
+import { cpuMs } from '../meters.mjs';
 
 const REQUESTS = 200;
 const PER_SECOND = 20;
@@ -65,4 +70,37 @@ export async function throughput({ rounds, requests }) {
   }
   server.kill();
   return Object.fromEntries(names.map((name) => [name, (rounds * requests * 1000) / ms[name]]));
+}
+
+/** The CPU time that an adapter adds to a request on loopback, beside what `api.fetch` adds to `fetch`. In microseconds. */
+export async function adapters({ rounds, requests }) {
+  const server = fork(new URL('json-server.mjs', import.meta.url));
+  const [baseUrl] = await once(server, 'message');
+  const url = `${baseUrl}/items/1`;
+  const handler = () => new ThrottledHttpHandler({ baseUrl }, new Limit(1e9, 1000));
+  const byUndici = (dispatcher) => async () => (await request(url, { dispatcher })).body.json();
+  const byAgent = (agent) => () => new Promise((resolve) => get(url, { agent }, (it) => resolve(json(it))));
+  const api = handler();
+  const clients = {
+    fetch: async () => (await fetch(url)).json(),
+    ours: async () => (await api.fetch(url)).json(),
+    undici: byUndici(new Dispatcher()),
+    interceptor: byUndici(new Dispatcher().compose(throttledInterceptor(handler()))),
+    http: byAgent(new Agent({ keepAlive: true })),
+    agent: byAgent(throttledAgent(handler(), new Agent({ keepAlive: true }))),
+  };
+  const micros = Object.fromEntries(Object.keys(clients).map((name) => [name, 0]));
+  for (let round = -3; round < rounds; round++) {
+    for (const [name, send] of Object.entries(clients)) {
+      let left = requests;
+      const start = cpuMs();
+      const worker = async () => {
+        while (left-- > 0) if (!(await send()).name) throw new Error('A body was not parsed');
+      };
+      await Promise.all(Array.from({ length: 32 }, worker));
+      if (round >= 0) micros[name] += (1000 * (cpuMs() - start)) / (rounds * requests);
+    }
+  }
+  server.kill();
+  return micros;
 }

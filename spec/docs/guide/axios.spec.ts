@@ -8,7 +8,7 @@ afterEach(closeServers);
 
 async function start(respond: Parameters<typeof serve>[0] = () => 'ok') {
   const server = await serve((request, response) => (request.url === '/items' ? [] : respond(request, response)));
-  const { exports, logged } = await runPage('docs/guide/axios.md', { env: { API_URL: server.url } });
+  const { exports, logged } = await runPage('docs/guide/clients.md', { env: { API_URL: server.url } });
   expect(logged).toEqual([[]]);
   server.received.length = 0;
   return { ...server, client: exports.client as AxiosInstance };

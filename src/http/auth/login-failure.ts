@@ -30,7 +30,7 @@ export function judgeLoginFailure(
   return { isPassing: verdict.refused || isDown, waitMs: waitOf(verdict) };
 }
 
-function isNetworkError(error: object): boolean {
+export function isNetworkError(error: object): boolean {
   const isKnown = ownCausesOf(error).some(
     ({ code, message }) => NETWORK_CODE.test(String(code)) || NETWORK_MESSAGE.test(String(message)),
   );

@@ -8,7 +8,7 @@ import { endingIn, skippedError, unreadError } from './ends.js';
 import { Hints } from './hints.js';
 import type { PageCounter } from './options.js';
 import { Overlap } from './overlap.js';
-import type { Page } from './pages.js';
+import type { Step } from './pages.js';
 import type { Walk } from './walk.js';
 
 const SIZE_PARAMETER = /^(limit|size|count|take|\$top|per_?page|page[_[]?(size|count|limit)]?|max_?results)$/i;
@@ -18,7 +18,7 @@ export function byCounter<T>(
   style: 'offset' | 'page',
   counter: string | PageCounter,
   usualStart: number,
-): Future<Page<T>> {
+): Future<Step<T>> {
   const { pageSize } = walk.options;
   const { param, start = Number(walk.given(String(param)) ?? usualStart) } = isObject(counter)
     ? (counter as PageCounter)
@@ -28,21 +28,25 @@ export function byCounter<T>(
   checkWhole(`${style}.start`, start, 0);
   const [asked, isByOffset] = [pageSize ?? askedSize(walk), style === 'offset'];
   const count = new PageCount(pageSize, { asked, isByOffset, skipped: isByOffset ? start : 0 });
+  const saved = walk.from && 'counter' in walk.from ? walk.from : undefined;
+  if (saved) count.restore(saved.count);
   const overlap = isByOffset ? new Overlap() : undefined;
 
-  const isStartGuessed = !isByOffset && walk.given(param) === undefined && (counter as PageCounter).start === undefined;
+  const isStartGuessed =
+    !saved && !isByOffset && walk.given(param) === undefined && (counter as PageCounter).start === undefined;
   let first: { readonly hints: Hints; readonly items: T[]; readonly total: number } | undefined;
   const sizes: number[] = [];
 
   /** @param isUnanswered - Whether the page after the last has failed or repeated it, as with a parameter that is not known. */
-  const end = (items: T[], isUnanswered: boolean): Page<T> => {
-    const { hints, total } = first!;
+  const end = (items: T[], isUnanswered: boolean): Step<T> => {
+    if (!first) return { items };
+    const { hints, total } = first;
     if (isUnanswered && walk.pagesAsked === 2 && (isByOffset || start <= 1))
       return endingIn(items, unreadError(hints, walk.options, isByOffset ? start : 0, total));
     const isShort = isStartGuessed && lacksOnePage(sizes, total || hints.countOf('total'), hints.countOf('pages'));
     return isShort ? { items, next: () => lookBefore(walk, param, first!.items) } : { items };
   };
-  const at = (value: number): Future<Page<T>> =>
+  const at = (value: number): Future<Step<T>> =>
     walk.fetchWith(param, value, walk.call, (reply) => {
       if (!isOk(reply) && count.endsWith(reply.status)) return end([], true);
       const all = walk.itemsOf(reply);
@@ -54,13 +58,14 @@ export function byCounter<T>(
       if (!isAllOverlap && count.isRepeat(all)) return end([], true);
       sizes.push(all.length);
       if (!count.hasMoreAfter(all.length, rows)) return end(items, false);
-      return { items, next: () => at(isByOffset ? count.offset : value + 1) };
+      const next = isByOffset ? count.offset : value + 1;
+      return { items, next: () => at(next), place: () => ({ counter: next, count: count.save() }) };
     });
-  return at(start);
+  return at(saved?.counter ?? start);
 }
 
 /** Rows are missing, and the server may count its pages from 0. One that counts from 1 fails, or gives its first page again. */
-function lookBefore<T>(walk: Walk<T>, param: string, firstItems: readonly T[]): Future<Page<T>> {
+function lookBefore<T>(walk: Walk<T>, param: string, firstItems: readonly T[]): Future<Step<T>> {
   return walk.fetchWith(param, 0, walk.call, (reply) => {
     if (!isOk(reply) && !reply.refusal) return { items: [] };
     const known = new Set(firstItems.map((item) => toJsonText(item)));

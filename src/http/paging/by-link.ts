@@ -1,17 +1,19 @@
 import type { Future } from '../../future/future.js';
+import { redactorOf } from '../auth/secrets.js';
 import type { Reply } from '../messages.js';
 import { toHeaderRecord, without } from '../request/headers.js';
-import { httpUrl } from '../request/url.js';
+import { httpUrl, withParameter } from '../request/url.js';
 import { MOST_EMPTY_PAGES } from './counting.js';
 import { Hints } from './hints.js';
 import { nextLink } from './link-header.js';
-import type { Page } from './pages.js';
+import type { Step } from './pages.js';
+import type { Place, SavedLink } from './place.js';
 import { loopError } from './repeats.js';
 import { selectExactly } from './select.js';
 import type { Walk } from './walk.js';
 
 /** @param hasLeft - Whether another origin has had a say in the way here. It must not be able to spend our token. */
-export function byLink<T>(walk: Walk<T>, url: URL, hasLeft: boolean): Future<Page<T>> {
+export function byLink<T>(walk: Walk<T>, url: URL, hasLeft: boolean): Future<Step<T>> {
   const isRevisit = walk.repeats.revisits(url.href);
   const headers = without(toHeaderRecord(walk.call.headers), (name) => name !== 'accept');
   const own = walk.callFor(isRevisit);
@@ -19,7 +21,7 @@ export function byLink<T>(walk: Walk<T>, url: URL, hasLeft: boolean): Future<Pag
   if (hasLeft && (call.json !== undefined || call.body != null)) {
     throw new TypeError(`The next page is at ${url.origin}, which is not sent the body, as it may hold a credential`);
   }
-  const read = (reply: Reply): Page<T> => {
+  const read = (reply: Reply): Step<T> => {
     const items = walk.itemsOf(reply);
     const { next } = walk.options;
     const link = next === undefined ? findLink(walk, reply, items) : selectExactly(next, reply);
@@ -29,13 +31,45 @@ export function byLink<T>(walk: Walk<T>, url: URL, hasLeft: boolean): Future<Pag
     if (isSelf && (items.length === 0 || (isRepeat && isRevisit))) return { items: [] };
     if (isRepeat) throw loopError('next link');
     if (!link) return walk.last(reply, items, typeof next === 'function' && link !== undefined);
-    const follow = (): Future<Page<T>> => {
-      const target = resolve(link, reply.url);
-      return byLink(walk, target, reply.hasLeftOrigin || target.origin !== walk.url.origin);
-    };
-    return { items, next: follow };
+    const leaves = (target: URL): boolean => reply.hasLeftOrigin || target.origin !== walk.url.origin;
+    const follow = (target = resolve(link, reply.url)): Future<Step<T>> => byLink(walk, target, leaves(target));
+    const place = (target = resolve(link, reply.url)): Place => ({
+      link: withoutCredentials(target, walk.url, reply),
+      hasLeft: leaves(target),
+      hasLinkHeader: walk.hasLinkHeader,
+    });
+    return { items, next: () => follow(), place };
   };
   return walk.fetch(url, call, read, hasLeft);
+}
+
+export function bySavedLink<T>(
+  walk: Walk<T>,
+  { link, hasLeft, hasLinkHeader }: Extract<Place, { link: unknown }>,
+): Future<Step<T>> {
+  const url = resolve(link.url, walk.url);
+  // Whatever the place says, since it may have been tampered with.
+  const isForeign = hasLeft || url.origin !== walk.url.origin;
+  const restore = (rest: URL, name: string): URL =>
+    withParameter(rest, name, walk.url.searchParams.get(name) ?? undefined);
+  walk.hasLinkHeader = hasLinkHeader;
+  return byLink(walk, isForeign ? url : link.dropped.reduce(restore, url), isForeign);
+}
+
+/** Some servers repeat the request's credential in their links. */
+function withoutCredentials(target: URL, first: URL, reply: Reply): SavedLink {
+  // Not those of this page's own URL, in which a cursor may be called a token.
+  const redactor = redactorOf({ ...reply, request: { ...reply.request, url: first } });
+  const holdsSecret = (text: string): boolean => redactor.text(text) !== text;
+  const dropped = [...target.searchParams].flatMap(([name, value]) => (holdsSecret(value) ? name : []));
+  const { href, origin, pathname, search } = dropped.reduce(
+    (rest, name) => withParameter(rest, name, undefined),
+    target,
+  );
+  const url = origin + pathname === first.origin + first.pathname ? search || '?' : href;
+  if (holdsSecret(url))
+    throw new TypeError('The link to the next page has a credential in its path, so it cannot be saved');
+  return { url, dropped };
 }
 
 function findLink<T>(walk: Walk<T>, reply: Reply, items: T[]): string | undefined {

@@ -1,3 +1,4 @@
+import { fingerprintOf } from '../../support/fingerprint.js';
 import { toJsonText } from '../response/json.js';
 
 /** What servers answer when asked for a page past the last. */
@@ -16,6 +17,9 @@ interface Doubts {
   readonly isByOffset: boolean;
 }
 
+/** What a walk that goes on later has to know. */
+export type CountState = readonly [seen: number, pages: number, full: number, previous: number, expectsEnd: boolean];
+
 /**
  * Finds the end of pages that are counted by offset or number. A total is never trusted alone, since totals are often
  * too low. Nor is a short first page, since a server may give fewer items than were asked for.
@@ -26,7 +30,7 @@ export class PageCount {
   private emptyPages = 0;
   /** The most items that the server is known to put in a page. */
   private full: number;
-  private previous: string | undefined;
+  private previous = 0;
   private expectsEnd = false;
 
   /**
@@ -51,6 +55,14 @@ export class PageCount {
     return Math.max(this.full, this.doubts?.asked ?? 0);
   }
 
+  save(): CountState {
+    return [this.seen, this.pages, this.full, this.previous, this.expectsEnd];
+  }
+
+  restore(state: CountState): void {
+    [this.seen, this.pages, this.full, this.previous, this.expectsEnd] = state;
+  }
+
   /** Whether a failure only says that the page before was the last. */
   endsWith(status: number): boolean {
     return this.expectsEnd && PAST_THE_END.includes(status);
@@ -58,9 +70,9 @@ export class PageCount {
 
   /** Whether a server that answers every page past the end with the last one has just done so. */
   isRepeat(items: readonly unknown[]): boolean {
-    const text = toJsonText(items);
-    const isSame = items.length > 0 && text === this.previous;
-    this.previous = text;
+    const fingerprint = fingerprintOf(toJsonText(items));
+    const isSame = items.length > 0 && fingerprint === this.previous;
+    this.previous = fingerprint;
     if (!isSame || this.expectsEnd) return isSame;
     throw new Error('The server gave the same page twice: it may not know the offset or page parameter by that name');
   }

@@ -1,6 +1,6 @@
 import type { Hints } from './hints.js';
 import type { PaginateOptions } from './options.js';
-import type { Page } from './pages.js';
+import type { Step } from './pages.js';
 
 /** The error for a walk that would end on its first page, if that page shows that there is more. */
 export function unreadError(hints: Hints, options: PaginateOptions, skipped = 0, total = NaN): Error | undefined {
@@ -26,7 +26,7 @@ export function skippedError(param: string, sign: string): Error {
 }
 
 /** The items of the last page, and then the error, if there is one. A loop that stops early never meets it. */
-export function endingIn<T>(items: T[], error: Error | undefined): Page<T> {
+export function endingIn<T>(items: T[], error: Error | undefined): Step<T> {
   if (!error) return { items };
   return {
     items,

@@ -15,8 +15,18 @@ export interface PageCounter {
   start?: number;
 }
 
+/** What `api.pages()` gives. */
+export interface Page<T> {
+  /** The last page may have none. */
+  readonly items: readonly T[];
+  /** The number of items in all pages, if the page tells. */
+  readonly total: number | undefined;
+  /** Where the walk goes on: a string to save, with no credential in it. It is `undefined` on the last page. */
+  readonly next: string | undefined;
+}
+
 /**
- * Options of `api.paginate()`. Without `next`, `cursor`, `offset` or `page`, it follows the `Link` header, or else a next page's URL
+ * Options of `api.paginate()` and `api.pages()`. Without `next`, `cursor`, `offset` or `page`, it follows the `Link` header, or else a next page's URL
  * in the body. A walk that would end on its first page while that page shows that there is more rejects.
  */
 export interface PaginateOptions extends RequestOptions {
@@ -41,4 +51,6 @@ export interface PaginateOptions extends RequestOptions {
    * `total` says otherwise. By default pages may vary in size, and only an empty one or `total` shows the end.
    */
   pageSize?: number;
+  /** The `next` of a page, to go on after it. The rest of the request has to be the same. */
+  from?: string | null | undefined;
 }

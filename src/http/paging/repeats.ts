@@ -1,10 +1,10 @@
-import { digestOf } from '../../support/digest.js';
+import { fingerprintOf } from '../../support/fingerprint.js';
 import { toJsonText } from '../response/json.js';
 
 /** Tells whether pages by link or cursor move on. The link or cursor itself may stay the same, as in a scroll. */
 export class Repeats {
   private readonly places = new Set<string>();
-  private readonly pages = new Set<string>();
+  private readonly pages = new Set<number>();
 
   /** Notes that a page is asked for, and returns whether that link or cursor has been used before. */
   revisits(place: unknown): boolean {
@@ -14,8 +14,7 @@ export class Repeats {
 
   /** @param next - The page's own link or cursor to the next. */
   isRepeat(items: readonly unknown[], next: unknown): boolean {
-    const digest = digestOf(toJsonText([items, next]));
-    return this.pages.size === this.pages.add(digest).size;
+    return this.pages.size === this.pages.add(fingerprintOf(toJsonText([items, next]))).size;
   }
 }
 

@@ -12,7 +12,7 @@ import { secretsInPath, shownPath } from '../auth/secrets.js';
 import { resultOf } from '../response/failure.js';
 import { toJsonText } from '../response/json.js';
 import type { HttpOptions } from '../options.js';
-import { isIdempotent } from '../retry/methods.js';
+import { isIdempotent, isSafeToRepeat } from '../retry/methods.js';
 import { responseOf } from '../response/raw-response.js';
 import { checkHoldUntil } from '../response/watch-body.js';
 import { RouteTable } from './routes.js';
@@ -23,7 +23,7 @@ import { sequenceOf } from './sequence.js';
 import { summaryOf } from './summary.js';
 import { type HeaderRecord, checkHeaderValue, toHeaderRecord, without } from './headers.js';
 import { type HttpCallOptions, REQUEST_OPTIONS, type RequestOptions } from './options.js';
-import type { HttpRequest } from '../messages.js';
+import type { Client, HttpRequest, Reply } from '../messages.js';
 import { type Base, pathBelow, toBase, toFetchUrl, toResourceUrl } from './url.js';
 
 const DEFAULT_TIMEOUT_MS = 60_000;
@@ -38,6 +38,8 @@ type Content = Pick<
 export class RequestBuilder {
   readonly base: Base | undefined;
   readonly timeout: number;
+  /** Those that the user has given. */
+  readonly given: Pick<HttpOptions, 'timeout' | 'holdUntil'>;
   /** The header that `auth` names for its credential, if it names one. */
   readonly authHeader: string | undefined;
   readonly #headers: HeaderRecord;
@@ -57,7 +59,7 @@ export class RequestBuilder {
     this.#routes = new RouteTable(options.routes);
     this.retry = toRetryPolicy(options.retry);
     this.timeout = checkDuration('timeout', options.timeout ?? options.provider?.timeout ?? DEFAULT_TIMEOUT_MS);
-    this.#options = { ...options };
+    this.given = this.#options = { ...options };
     const { header } = (options.auth ?? {}) as { header?: unknown };
     this.authHeader = typeof header === 'string' ? header.toLowerCase() : undefined;
     checkFlag('idempotencyKey', options.idempotencyKey);
@@ -107,6 +109,23 @@ export class RequestBuilder {
       finish: responseOf,
     };
     return this.#build(content, call, this.base);
+  }
+
+  /** A request that another client sends, with its own credential. The handler adds nothing to it. */
+  foreign(
+    request: Pick<HttpRequest, 'method' | 'url' | 'headers' | 'body'>,
+    client: Client,
+    call: HttpCallOptions,
+  ): HttpRequest {
+    const finish = (reply: Reply): unknown => reply.outcome!();
+    const content: Content = { ...request, init: {}, parse: 'auto', parseJson: undefined, usesCache: false, finish };
+    const asForeign = (built: HttpRequest): HttpRequest => {
+      // A provider that gives each write a key counts on that when it says to retry one.
+      const lacksKey = this.#options.idempotencyKey && !isSafeToRepeat(built);
+      const withBody = built.withBody && (() => built.withBody!().then(asForeign));
+      return { ...built, client, withBody, ownHeaders: {}, idempotent: lacksKey ? false : built.idempotent };
+    };
+    return asForeign(this.#build(content, { ...call, auth: false, idempotencyKey: false }, this.base));
   }
 
   #build(content: Content, given: HttpCallOptions, base: Base | undefined, defaults = this.defaults()): HttpRequest {

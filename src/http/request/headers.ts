@@ -21,6 +21,14 @@ export function toHeaderRecord(headers: HeadersLike | undefined | null): HeaderR
   return record;
 }
 
+/** The headers that another client has got, without those that `Headers` cannot hold, such as HTTP/2's `:status`. */
+export function toHeaders(given: object): Headers {
+  const headers = new Headers();
+  for (const [name, value] of Symbol.iterator in given ? (given as Iterable<[string, unknown]>) : Object.entries(given))
+    if (NAME.test(name) && VALUE.test(String(value))) headers.append(name, String(value));
+  return headers;
+}
+
 export function checkHeaderName(name: string): string {
   if (typeof name === 'string' && NAME.test(name)) return name.toLowerCase();
   // A whole header line given as a name must not show its value.

@@ -49,6 +49,14 @@ export interface RequestOptions extends HttpCallOptions {
   redirect?: RequestInit['redirect'];
 }
 
+/** Options of `api.submit`. `method` and `url` say which request the task makes. */
+export interface SubmitOptions extends Omit<HttpCallOptions, 'auth' | 'idempotencyKey'> {
+  /** Without it, the request is taken to be unsafe to repeat. */
+  method?: string;
+  /** A path below the base URL, or a whole URL. The base URL by default. */
+  url?: string | URL;
+}
+
 export const HTTP_CALL_OPTIONS: readonly string[] = [
   ...CALL_OPTIONS,
   'retry',
@@ -62,4 +70,9 @@ export const HTTP_CALL_OPTIONS: readonly string[] = [
 export const REQUEST_OPTIONS: readonly string[] = [
   ...HTTP_CALL_OPTIONS,
   ...['query', 'headers', 'json', 'body', 'parse', 'parseJson', 'cache', 'credentials', 'redirect'],
+];
+
+export const SUBMIT_OPTIONS: readonly string[] = [
+  ...HTTP_CALL_OPTIONS.filter((name) => name !== 'auth' && name !== 'idempotencyKey'),
+  ...['method', 'url'],
 ];

@@ -40,6 +40,6 @@ export function untilDelivered({ run }: Attempt, delivery: Promise<void>): Promi
   return delivery;
 }
 
-function capsConcurrency({ limits }: Scope): boolean {
+export function capsConcurrency({ limits }: Scope): boolean {
   return limits.some(isConcurrent);
 }

@@ -16,6 +16,9 @@ export class Sender {
   /** The request that the transport has been given in this very call. A wrapper may have changed its arguments. */
   #current: Sending | undefined;
 
+  /** Runs what sends one of the handler's own requests. An adapter replaces it, so as not to count that request again. */
+  asOwn = <T>(send: () => T): T => send();
+
   constructor(private readonly custom: Transport | undefined) {}
 
   /** @param source - The `Request` that the caller gave. */
@@ -24,11 +27,12 @@ export class Sender {
     const { custom } = this;
     const sending = { url, returns: 0 };
     if (init.signal) this.#sending.set(init.signal, sending);
-    return this.#during(sending, () => {
+    const send = (): PromiseLike<Response> => {
       if (custom) return custom(url, init);
       if (typeof globalThis.fetch !== 'function') return fallback(url, init);
       return globalThis.fetch(source?.url === url ? source : url, init);
-    });
+    };
+    return this.asOwn(() => this.#during(sending, send));
   };
 
   /** Sends a request on if it is one of the handler's own, which has had its slot and would wait for itself. */

@@ -1,6 +1,6 @@
 import { forLaterRequests } from '../../engine/index.js';
 import type { Future } from '../../future/future.js';
-import { type Page, itemsOfPages } from '../../http/paging/pages.js';
+import { type Step, itemsOfPages } from '../../http/paging/pages.js';
 import { checkWhole } from '../../support/checks.js';
 import type { Results } from '../../jobs/results.js';
 import type { RiotClient } from '../client.js';
@@ -25,11 +25,11 @@ interface Paging<T> {
 export function pagedMethods(client: RiotClient): PagedMethods {
   /** @param describe - Runs with each request, so that a bad argument is the error of the results. */
   function walk<T>(id: OperationId, describe: () => Paging<T>): Results<T> {
-    const load = (at: number | undefined, before: ReadonlySet<unknown>, stalled: boolean): Future<Page<T>> =>
+    const load = (at: number | undefined, before: ReadonlySet<unknown>, stalled: boolean): Future<Step<T>> =>
       client.send(id, () => {
         const { values, options, first, queryAt, after, keyOf } = describe();
         const position = at ?? first;
-        const map = (page: T[] | null): Page<T> => {
+        const map = (page: T[] | null): Step<T> => {
           if (!page?.length) return { items: [] };
           // These lists move while they are read: a new match pushes the end of one page onto the next.
           const items = page.filter((item) => !before.has(keyOf(item)));

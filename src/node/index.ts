@@ -1,0 +1,3 @@
+export { type StoreOptions, fileStore } from '../stores/file/index.js';
+export { throttledAgent } from './agent.js';
+export { throttledInterceptor } from './interceptor.js';
