@@ -134,14 +134,15 @@ describe('the tasks of a Throttle', () => {
 
 describe('chance', () => {
   test.each([
-    ['429s', { status: 429 }, 50],
-    ['429s that name a second', { status: 429, headers: { 'retry-after': '1' } }, 90],
-    ['500s', { status: 500 }, 50],
-  ])('costs no call, and little time in the median job: one in ten %s', async (_, loss, most) => {
+    ['429s', { status: 429 }, 50, 0],
+    ['429s that name a second', { status: 429, headers: { 'retry-after': '1' } }, 90, 0],
+    // One call in 100,000 draws five in a row, and then looks like a request that is at fault.
+    ['500s', { status: 500 }, 50, 1],
+  ])('costs next to no call, and little time in the median job: one in ten %s', async (_, loss, most, mostLost) => {
     const jobs = [];
     for (const seed of [1, 2, 3, 4, 5])
       jobs.push(await meet(byChance(0.1, loss, works(200)), 2000, handler(), seed).end());
-    expect(jobs.filter(({ lost }) => lost > 0)).toEqual([]);
+    expect(jobs.reduce((sum, { lost }) => sum + lost, 0)).toBeLessThanOrEqual(mostLost);
     expect(jobs.map(({ seconds }) => seconds).sort((a, b) => a - b)[2]).toBeLessThan(most);
   });
 

@@ -161,7 +161,8 @@ export class Rate {
     // A cycle's count can be off by one call, which matters where there are few.
     const oneCall = 1 / cycleMs;
     this.bestEdge = Math.max(wasPaced ? this.bestEdge : 0, edge - oneCall);
-    const hasFallen = edge + oneCall < FALLEN * this.bestEdge;
+    // A cycle that climbed back to the best rate before it was refused has only had a slow start.
+    const hasFallen = edge + oneCall < FALLEN * this.bestEdge && refusedAt < this.bestEdge;
     const to = isAdaptive
       ? Math.min(edge, ADAPTIVE_CUT * Math.min(refusedAt, accepted / (busyMs + tripOf(first))))
       : edge * (wasPaced && (mayBeChance || !ceiling.hasGrown(now)) ? CAUTION : HEADROOM);
