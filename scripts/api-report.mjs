@@ -5,7 +5,7 @@ import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 const entries = Object.entries(exports).filter(([, target]) => target.import);
-const declarationsOf = (target) => resolve(target.import.types);
+const declarationsOf = (target) => resolve(target.require.replace(/js$/, 'd.ts'));
 
 for (const [name, target] of entries) {
   const config = ExtractorConfig.prepare({

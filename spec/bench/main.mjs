@@ -57,6 +57,20 @@ const sections = {
   queued: () => compare('CPU per call, 95% of calls queued', 'queued', 'µs', 3),
   heap: () => compare('Heap per queued call', 'heap', 'bytes', 3, 0),
 
+  async interfaces() {
+    const { INTERFACES } = await import('./trials/interfaces.mjs');
+    const rows = [];
+    for (const [name, { peer = '', unit, sizes = [undefined] }] of Object.entries(INTERFACES)) {
+      const variants = sizes.map((size) => ({ name, size }));
+      const results = await medians('interfaces', 'compare', variants, Number(process.env.TRIALS ?? 3));
+      const each = (cellOf) => results.map(cellOf).join('; ');
+      const sizeCell = unit ? `${sizes.map((size) => figure(size, 0)).join('; ')} ${unit}` : '';
+      const ratios = peer && each(({ ours, theirs }) => figure(ours / theirs, 1));
+      rows.push([name, sizeCell, each(({ ours }) => figure(ours, 0)), peer, ratios]);
+    }
+    table('CPU time of each interface', ['Interface', 'Sizes', 'µs', 'Peer', '÷ the peer'], rows);
+  },
+
   async scale() {
     const variants = [
       { calls: 100_000 },

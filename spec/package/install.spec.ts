@@ -55,7 +55,7 @@ describe.each([
   test('it has its build, manual and licence, and no sources or tests', () => {
     const has = (name: string) => existsSync(join(project, 'node_modules/throttled-api-handler', name));
     const names = [
-      'dist/esm/index.d.ts',
+      'dist/node/index.d.ts',
       'dist/cjs/index.d.ts',
       'dist/THIRD-PARTY-LICENSES.txt',
       'README.md',

@@ -33,9 +33,19 @@ test('every entry point has the same exports by import and by require, with no R
     'throttled-api-handler/providers': expect.arrayContaining(['github', 'openai']),
     'throttled-api-handler/testing': ['VirtualClock', 'simulateApi'],
     'throttled-api-handler/redis': ['redisStore'],
-    'throttled-api-handler/node': ['fileStore'],
+    'throttled-api-handler/node': ['fileStore', 'throttledAgent', 'throttledInterceptor'],
     'throttled-api-handler/browser': ['tabStore'],
   });
+});
+
+test('import and require give the very same classes and functions', async () => {
+  const source = `
+    const differing = [];
+    for (const entry of ${JSON.stringify(ENTRY_POINTS)})
+      for (const [name, value] of Object.entries(await import(entry))) if (value !== require(entry)[name]) differing.push(name);
+    const pool = (await import('throttled-api-handler')).pool([new (require('throttled-api-handler').Throttle)()]);
+    print([differing, await pool.submit((member) => member.submit(() => 7))]);`;
+  expect(await evaluate('import', source)).toEqual([[], 7]);
 });
 
 describe.each(['import', 'require'] as const)('by %s', (way) => {

@@ -37,6 +37,30 @@ describe('on a Throttle', () => {
     expect([throttle.availableIn(), throttle.availableIn({ scope: 'ann' })]).toEqual([0, 400_000]);
   });
 
+  test.each([
+    ['plain', {}],
+    ['fair', { fair: true }],
+  ])('is a near estimate behind thousands of tenants: %s', (_, options) => {
+    for (const scope of ['new', 'large', 'tenant-7']) {
+      const { throttle, many, submit, named, run } = timeline([new Limit(100, 1000)], options);
+      for (let index = 0; index < 2000; index++) many(1 + (index % 3), { scope: `tenant-${index}` });
+      if (scope === 'large') many(3000, { scope });
+      const waitMs = throttle.availableIn({ scope });
+      submit({ scope, label: 'asked' });
+      run();
+      expect(Math.abs(waitMs / named.asked - 1)).toBeLessThan(0.1);
+    }
+  });
+
+  test('finds the one call that is ahead among thousands that wait for their own scopes', () => {
+    const { throttle, many } = timeline([new Limit(4010, 1000)], { scopes: () => [new Limit(1, 60_000)] });
+    for (let index = 0; index < 4000; index++) many(2, { scope: `tenant-${index}` });
+    expect(throttle.availableIn()).toBe(0);
+    many(1, { cost: 100 });
+    many(2, { scope: 'last' });
+    expect(throttle.availableIn()).toBeGreaterThan(0);
+  });
+
   test('spends nothing and makes no scope', () => {
     const { throttle } = timeline([new Limit(2, 1000)], { scopes: () => [new Limit(1, 1000)] });
     const before = throttle.stats();

@@ -55,22 +55,24 @@ export interface Hooks<Call> {
 
 type Hook = (a?: unknown, b?: unknown, c?: unknown) => void;
 
-// A record, so that the compiler misses none.
 // prettier-ignore
-const HOOKS: Record<keyof Hooks<never>, 0> = {
-  accepted: 0, linedUp: 0, keptWaiting: 0, moved: 0, started: 0, attemptSucceeded: 0, attemptFailed: 0, attemptEnded: 0,
-  retried: 0, settling: 0, settled: 0, rejected: 0, gateChanged: 0, woken: 0, storeAnswered: 0, aboutCall: 0,
-  aboutLimits: 0, useRose: 0, closing: 0, closed: 0,
+const SILENT: Record<keyof Hooks<never>, Hook> = {
+  accepted: noop, linedUp: noop, keptWaiting: noop, moved: noop, started: noop, attemptSucceeded: noop,
+  attemptFailed: noop, attemptEnded: noop, retried: noop, settling: noop, settled: noop, rejected: noop,
+  gateChanged: noop, woken: noop, storeAnswered: noop, aboutCall: noop, aboutLimits: noop, useRose: noop,
+  closing: noop, closed: noop,
 };
 
 /** Hooks that tell each of `features`. A call pays only for those that listen. */
 export function combine<Call>(features: readonly Partial<Hooks<Call>>[]): Hooks<Call> {
-  const hookFor = (name: keyof Hooks<Call>): Hook => {
-    const listeners = features.flatMap((feature) => (feature[name] as Hook | undefined)?.bind(feature) ?? []);
-    return listeners.length > 0 ? listeners.reduce(both) : noop;
-  };
-  const names = Object.keys(HOOKS) as (keyof Hooks<Call>)[];
-  return Object.fromEntries(names.map((name) => [name, hookFor(name)])) as Record<keyof Hooks<Call>, Hook>;
+  const hooks = { ...SILENT };
+  for (const name of Object.keys(hooks) as (keyof Hooks<Call>)[]) {
+    for (const feature of features) {
+      const listener = (feature[name] as Hook | undefined)?.bind(feature);
+      if (listener) hooks[name] = hooks[name] === noop ? listener : both(hooks[name], listener);
+    }
+  }
+  return hooks;
 }
 
 function both(first: Hook, second: Hook): Hook {

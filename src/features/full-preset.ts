@@ -37,6 +37,8 @@ export interface FullEngine {
   readonly release$: Observable<Release>;
   readonly events$: Observable<ThrottleEvent>;
   stats(): Stats;
+  /** How many scopes are live. */
+  scopeCount(): number;
   /** How long attempts have lately taken. */
   meanRunMs(): number;
   /** The scopes that nearly every call passes. */
@@ -90,6 +92,7 @@ export function createFullEngine(
     release$: monitor.release$,
     events$: monitor.events$,
     stats: () => takeStats(engine.core, monitor),
+    scopeCount: () => engine.core.registry.size,
     meanRunMs: () => monitor.meanRunMs,
     commonScopes: () => [engine.scope('all')],
     waitFor: (call, passed) => {

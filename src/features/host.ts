@@ -7,8 +7,9 @@ import { NEW } from '../engine/phase.js';
 import { Future } from '../future/future.js';
 import type { Gate } from '../queue/gate.js';
 import type { Lane } from '../queue/lane.js';
-import { callsAhead, waitAt } from './availability.js';
+import { waitAt } from './availability.js';
 import type { FullEngine } from './full-preset.js';
+import { callsAhead, rivalsOf } from './rivals.js';
 import { Standby } from './standby.js';
 
 /** What a call would have to pass on a member, and with what. */
@@ -123,11 +124,11 @@ export class Host {
     const { engine, full } = this;
     const named = call.scopes.flatMap((key) => full?.engine.findScope('scope', key) ?? []);
     const gates = [...(named as Gate[]), ...this.commonGates()];
-    const { dispatcher, clock } = (this.pool as unknown as QueueEngine).core;
+    const { core } = this.pool as unknown as QueueEngine;
     // Calls that wait at a narrower gate go on to pass the wider ones.
     const guestsAt = (gate: Gate): number => {
-      const lines = gates.slice(0, gates.indexOf(gate) + 1).flatMap((it) => dispatcher.lines.get(it)?.items ?? []);
-      return callsAhead([...new Set(lines.map(({ turn }) => turn.lane))], [], call, clock.now(), isFair);
+      const rivals = rivalsOf(core, undefined, gates.slice(0, gates.indexOf(gate) + 1), call);
+      return callsAhead(rivals, [], call, core.clock.now(), isFair);
     };
     const aloneMs = full ? full.waitFor(call, gates) : waitAt(engine.core, gates, call);
     return [aloneMs, Math.max(aloneMs, waitAt(engine.core, gates, call, false, guestsAt))];

@@ -2,6 +2,6 @@
 export { type FullEngine, createFullEngine } from './full-preset.js';
 export { type Follower, type Guest, Host, type Needs, type Stay } from './host.js';
 export type { Blocker, Standby } from './standby.js';
-export { USUAL_ANSWER_MS } from './take-stats.js';
+export { type Details, USUAL_ANSWER_MS, withDetails } from './take-stats.js';
 export { KeptTurns } from './kept-turns.js';
 export { createLightEngine } from './light-preset.js';

@@ -13,13 +13,52 @@ import type { Hold, Stats } from '../engine/stats.js';
 /** Stands in for the time that calls take until one has ended. */
 export const USUAL_ANSWER_MS = 1000;
 
-export function takeStats(
-  { engine, clock, registry, transit, census, pause, link }: Core<Call>,
-  monitor: Monitor,
-): Stats {
+/** Up to this many scopes, a snapshot is taken whole. */
+const MOST_EAGER_SCOPES = 100;
+
+/** The part of the stats that takes a look at every scope. */
+export type Details = Pick<Stats, 'etaMs' | 'holds' | 'limits'>;
+
+export function takeStats(core: Core<Call>, monitor: Monitor): Stats {
+  const { engine, clock, registry, census, pause, link } = core;
+  const now = clock.now();
+  core.transit.stampOverdue(now);
+  registry.forgetIdle(now);
+  const counts = {
+    queued: census.waiting,
+    running: census.running,
+    paused: now < pause.heldUntil(),
+    totals: { submitted: engine.lastId, ...monitor.counts },
+    ...(link && { store: link.sharing.isShared ? ('shared' as const) : ('fallback' as const) }),
+  };
+  return withDetails(counts, registry.size, () => detailsOf(core, monitor));
+}
+
+/** With many scopes, the details are taken when one is first read, so that a health check which counts pays nothing. */
+export function withDetails<Counts extends object>(
+  counts: Counts,
+  scopes: number,
+  take: () => Details,
+): Counts & Details {
+  if (scopes <= MOST_EAGER_SCOPES) return { ...counts, ...take() };
+  let details: Details | undefined;
+  return {
+    ...counts,
+    get etaMs() {
+      return (details ??= take()).etaMs;
+    },
+    get holds() {
+      return (details ??= take()).holds;
+    },
+    get limits() {
+      return (details ??= take()).limits;
+    },
+  };
+}
+
+function detailsOf({ clock, registry, transit, census, pause, link }: Core<Call>, monitor: Monitor): Details {
   const now = clock.now();
   transit.stampOverdue(now);
-  registry.forgetIdle(now);
   const gates = registry.gates();
   const lanes = census.waiting > 0 ? registry.lanes() : [];
   const pausedUntil = pause.heldUntil();
@@ -45,14 +84,9 @@ export function takeStats(
   // No limit foresees a wait for an answer, a login or a store.
   const awaitsAnswer = census.blocked > 0 || holds.some(({ reason }) => reason !== 'pause' && reason !== 'limit');
   return {
-    queued: census.waiting,
-    running: census.running,
-    paused: now < pausedUntil,
     etaMs: forecastMs || (awaitsAnswer ? monitor.meanRunMs || USUAL_ANSWER_MS : 0),
     holds,
     limits: gates.flatMap((gate) => (link ? withSharedUse(gate, link, now) : gate.uses(now))),
-    totals: { submitted: engine.lastId, ...monitor.counts },
-    ...(link && { store: link.sharing.isShared ? 'shared' : 'fallback' }),
   };
 }
 

@@ -1,5 +1,5 @@
 import { type CallOptions, type Hold, type Stats, toSettings } from '../engine/index.js';
-import { USUAL_ANSWER_MS } from '../features/index.js';
+import { type Details, USUAL_ANSWER_MS, withDetails } from '../features/index.js';
 import { fullField } from '../throttle/controls.js';
 import type { Member } from './member.js';
 import type { Router } from './router.js';
@@ -24,7 +24,19 @@ export interface PoolStats {
   readonly members: readonly PoolMemberStats[];
 }
 
-export function statsOf({ full, members, kinds }: Router, spillAfter: number): PoolStats & Stats {
+export function statsOf(router: Router, spillAfter: number): PoolStats & Stats {
+  const { full, members, kinds } = router;
+  const { queued, running, paused, totals } = full.stats();
+  const states = members.map(({ engine, running, health: { trouble } }): PoolMemberStats => ({
+    running,
+    state: 'ready',
+    ...(engine.isClosed ? { state: 'closed' } : trouble),
+  }));
+  const scopes = Math.max(kinds.size, ...members.map(({ handler }) => fullField.find(handler)?.scopeCount() ?? 0));
+  return withDetails({ queued, running, paused, totals, members: states }, scopes, () => detailsOf(router, spillAfter));
+}
+
+function detailsOf({ full, members, kinds }: Router, spillAfter: number): Details {
   const own = full.stats();
   const holds = new Map<string, Hold>();
   let etaMs = own.etaMs;
@@ -42,7 +54,6 @@ export function statsOf({ full, members, kinds }: Router, spillAfter: number): P
     etaMs = Math.max(etaMs, (forecastMs < Infinity && forecastMs) || full.meanRunMs() || USUAL_ANSWER_MS);
   }
   return {
-    ...own,
     etaMs,
     holds: [...own.holds.filter(({ reason }) => reason !== 'store'), ...holds.values()],
     limits: members.flatMap(
@@ -52,11 +63,6 @@ export function statsOf({ full, members, kinds }: Router, spillAfter: number): P
           ?.stats()
           .limits.map((use) => ({ ...use, member: index })) ?? [],
     ),
-    members: members.map(({ engine, running, health: { trouble } }) => ({
-      running,
-      state: 'ready',
-      ...(engine.isClosed ? { state: 'closed' } : trouble),
-    })),
   };
 }
 

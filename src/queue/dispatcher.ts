@@ -102,6 +102,11 @@ export class Dispatcher<W extends Waiter<W>> {
     this.order.settle?.(call, lane.gates, hasStarted);
   }
 
+  /** Whether the lane has a place in the line at one of `gates`. */
+  isParkedAt(lane: Lane<W>, gates: readonly Gate[]): boolean {
+    return this.#turns.get(lane)?.places.some(({ gate }) => gates.includes(gate)) ?? false;
+  }
+
   /** Something has changed at `gate`. */
   wake(gate: Gate): void {
     const first = this.lines.size > 0 ? this.lines.get(gate)?.first : undefined;

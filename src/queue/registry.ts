@@ -24,6 +24,10 @@ export class Registry<W extends Waiter<W>> {
     private readonly GateClass = Gate,
   ) {}
 
+  get size(): number {
+    return this.#entries.size;
+  }
+
   gates(): Gate[] {
     return Array.from(this.#entries.values(), ({ gate }) => gate);
   }

@@ -35,7 +35,8 @@ export abstract class Controls extends QueueControls {
 
   /**
    * In how many milliseconds a call with that scope, cost and priority could start, behind the calls that wait. It spends
-   * nothing and makes no scope. With a store, it goes by what the handler last heard.
+   * nothing and makes no scope. With a store, it goes by what the handler last heard. If calls wait in over 128 scopes,
+   * it is an estimate from a sample of those.
    *
    * It is 0 only if the call could start now, and 1 if nobody knows for how long it would wait, as for a running call's
    * end. It is `Infinity` during a `pause()` without an end, after `close()`, and for a cost that can never fit.
@@ -47,7 +48,10 @@ export abstract class Controls extends QueueControls {
     return full.waitFor(settings, [...named, ...full.commonScopes()]);
   }
 
-  /** Where the handler stands now. The work it takes grows with the number of live scopes, not of queued calls. */
+  /**
+   * Where the handler stands now. With over 100 live scopes, `etaMs`, `holds` and `limits` are taken when one of them is
+   * first read, since only they take time for each scope.
+   */
   stats(): Stats {
     return fullField.of(this).stats();
   }
