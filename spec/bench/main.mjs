@@ -62,7 +62,7 @@ const sections = {
     const rows = [];
     for (const [name, { peer = '', unit, sizes = [undefined] }] of Object.entries(INTERFACES)) {
       const variants = sizes.map((size) => ({ name, size }));
-      const results = await medians('interfaces', 'compare', variants, Number(process.env.TRIALS ?? 3));
+      const results = await medians('interfaces', 'compare', variants, 1);
       const each = (cellOf) => results.map(cellOf).join('; ');
       const sizeCell = unit ? `${sizes.map((size) => figure(size, 0)).join('; ')} ${unit}` : '';
       const ratios = peer && each(({ ours, theirs }) => figure(ours / theirs, 1));

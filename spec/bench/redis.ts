@@ -1,6 +1,7 @@
 // npm run bench -- redis
 import { setTimeout as sleep } from 'node:timers/promises';
 import Bottleneck from 'bottleneck';
+import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { Limit, Throttle } from '../../src';
 import { redisStore } from '../../src/stores/redis';
 import { RATE, startFleet } from '../stores/support/fleet';
@@ -30,6 +31,14 @@ const LIMITERS = {
     const throttle = new Throttle({ store: redisStore(client, { key }) }, new Limit(PLENTY, 1000));
     return { call: () => throttle.submit(async () => 0), close: () => throttle.close() };
   },
+  'ours, a scope for each'(client, key: string) {
+    const throttle = new Throttle({ store: redisStore(client, { key }), scopes: () => [new Limit(PLENTY, 1000)] });
+    return { call: (user) => throttle.submit(async () => 0, { scope: `user-${user}` }), close: () => throttle.close() };
+  },
+  'rate-limiter-flexible, a key for each'(storeClient, keyPrefix: string) {
+    const limiter = new RateLimiterRedis({ storeClient, keyPrefix, points: PLENTY, duration: 1 });
+    return { call: (user) => limiter.consume(`user-${user}`), close: () => undefined };
+  },
   bottleneck(client, id: string) {
     const connection = new Bottleneck.IORedisConnection({ client });
     const rate = { reservoir: PLENTY, reservoirRefreshAmount: PLENTY, reservoirRefreshInterval: 1000 };
@@ -38,16 +47,16 @@ const LIMITERS = {
   },
 };
 
-async function trial(server: RedisServer, name: keyof typeof LIMITERS, atOnce: number) {
+async function trial(server: RedisServer, name: string, atOnce: number) {
   await server.command('FLUSHALL');
   const connection = await connect('ioredis', [server.port]);
   const limiter = LIMITERS[name](connection.client, 'bench');
-  await Promise.all(Array.from({ length: 100 }, limiter.call));
+  await Promise.all(Array.from({ length: 100 }, (_, user) => limiter.call(user)));
   await server.command('CONFIG', 'RESETSTAT');
   const start = performance.now();
   let calls = 0;
-  const loop = async () => {
-    for (; performance.now() < start + TRIAL_MS; calls++) await limiter.call();
+  const loop = async (_, user: number) => {
+    for (; performance.now() < start + TRIAL_MS; calls++) await limiter.call(user);
   };
   await Promise.all(Array.from({ length: atOnce }, loop));
   const perSecond = (1000 * calls) / (performance.now() - start);
@@ -57,15 +66,15 @@ async function trial(server: RedisServer, name: keyof typeof LIMITERS, atOnce: n
   return { perSecond, perCall };
 }
 
-async function throughput(server: RedisServer, atOnce: number) {
-  const trials = { ours: [], bottleneck: [] };
+async function throughput(server: RedisServer, atOnce: number, names = ['ours', 'bottleneck']) {
+  const trials = names.map(() => []);
   for (let n = 0; n < TRIALS; n++) {
-    for (const name of ['ours', 'bottleneck'] as const) trials[name].push(await trial(server, name, atOnce));
+    for (const [index, name] of names.entries()) trials[index].push(await trial(server, name, atOnce));
   }
-  const [ours, theirs] = Object.values(trials).map((all) => all.sort((a, b) => a.perSecond - b.perSecond)[TRIALS >> 1]);
-  const ratio = `${figure(ours.perSecond / theirs.perSecond)} × bottleneck`;
-  row(`ours, ${atOnce} at a time`, figure(ours.perSecond), ratio, ...ours.perCall);
-  row(`bottleneck, ${atOnce} at a time`, figure(theirs.perSecond), '', ...theirs.perCall);
+  const [ours, theirs] = trials.map((all) => all.sort((a, b) => a.perSecond - b.perSecond)[TRIALS >> 1]);
+  const ratio = `${figure(ours.perSecond / theirs.perSecond)} × the peer`;
+  row(`${names[0]}, ${atOnce} at a time`, figure(ours.perSecond), ratio, ...ours.perCall);
+  row(`${names[1]}, ${atOnce} at a time`, figure(theirs.perSecond), '', ...theirs.perCall);
 }
 
 /** A new handler for each call, as in serverless functions. None is closed. */
@@ -126,6 +135,7 @@ async function main() {
     row('run', 'calls/s', 'result', 'scripts a call', 'commands a call', 'Redis µs a call', 'Redis carries, calls/s');
     row(...Array(7).fill('---'));
     for (const atOnce of [1, 100]) await throughput(server, atOnce);
+    await throughput(server, 100, ['ours, a scope for each', 'rate-limiter-flexible, a key for each']);
     await invocations(server);
     for (const hasFaults of [false, true]) await fleet(server, workers, hasFaults);
   } finally {

@@ -4,10 +4,12 @@ import { closeServers, serve } from '../support/server';
 afterEach(closeServers);
 
 test(
-  "works under Jest's jsdom, which has no fetch and no TextEncoder",
+  "works under Jest's jsdom, which has no fetch, once it is given TextEncoder and TextDecoder",
   async () => {
     const { url, received } = await serve(({ body }) => ({ name: 'Zoë', body }));
     const source = `
+      const { TextDecoder, TextEncoder } = require('node:util');
+      Object.assign(globalThis, { TextDecoder, TextEncoder });
       const { ThrottledHttpHandler } = require('throttled-api-handler');
       test('requests', async () => {
         expect([typeof fetch, typeof document]).toEqual(['undefined', 'object']);

@@ -1,5 +1,3 @@
-import { fromUtf8 } from './utf8.js';
-
 /** What node-fetch gives in place of a web stream. */
 export interface NodeStream extends AsyncIterable<Uint8Array> {
   readonly readableFlowing: boolean | null;
@@ -75,7 +73,7 @@ export async function collect(
 
 /** The value of a body that is JSON, and else its text. It is only for a look, since it rounds large integers. */
 export function jsonIn(bytes: Uint8Array): unknown {
-  const text = fromUtf8(bytes);
+  const text = new TextDecoder().decode(bytes);
   try {
     return JSON.parse(text);
   } catch {

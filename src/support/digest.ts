@@ -1,8 +1,7 @@
 import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
-import { toUtf8 } from './utf8.js';
 
 /** The text's SHA-256, in hexadecimal. Web Crypto would make it asynchronous. */
 export function digestOf(text: string): string {
-  return bytesToHex(sha256(toUtf8(text)));
+  return bytesToHex(sha256(text));
 }

@@ -202,11 +202,11 @@ export const INTERFACES = {
   },
 };
 
-/** Microseconds of CPU for one job, ours and the peer's. They take turns, and the first two rounds only warm up. */
-export async function compare({ name, size, rounds = 4, roundMs = 120 }) {
+/** Microseconds of CPU for one job, ours and the peer's. They take turns, and the first half of the rounds only warms up. */
+export async function compare({ name, size, rounds = 3, roundMs = 300 }) {
   const jobs = INTERFACES[name].jobs(size);
   const spent = jobs.map(() => ({ ms: 0, runs: 0 }));
-  for (let round = -2; round < rounds; round++) {
+  for (let round = -rounds; round < rounds; round++) {
     for (const [index, job] of jobs.entries()) {
       await setImmediate();
       const [start, endsAt] = [cpuMs(), performance.now() + roundMs];

@@ -49,8 +49,6 @@ describe('fileStore', () => {
   test.each([
     ['a byte-order mark', (text) => `\ufeff${text}`],
     ['indentation and CRLF', (text) => JSON.stringify(JSON.parse(text), null, '\t').replaceAll('\n', '\r\n')],
-    ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
-    ['big-endian UTF-16', (text) => Buffer.from(text, 'utf16le').swap16()],
   ])('reads a file that an editor saved with %s', async (_, save) => {
     const file = await usedFile();
     fs.writeFileSync(file, save(fs.readFileSync(file, 'utf8')));
@@ -61,6 +59,7 @@ describe('fileStore', () => {
   test.each([
     ['empty', () => '', /is damaged: it is empty/],
     ['cut short', (text) => text.slice(0, 80), /is damaged: it is not valid JSON/],
+    ['in UTF-16', (text) => text.replace(/./g, '$&\0'), /not valid JSON in UTF-8/],
     ['a secret', () => 'TOKEN=secret', /^(?!.*secret).*not valid JSON/],
     ['null', () => 'null', /holds no object/],
     ['other JSON', () => '{"name":"app"}', /format is missing or wrong/],

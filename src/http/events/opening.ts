@@ -1,5 +1,4 @@
 import { isErrorInPlaceOfData } from '../../signals/envelope.js';
-import { fromUtf8 } from '../../support/utf8.js';
 import type { HttpRequest, Reply } from '../messages.js';
 import { parseJsonText, toJsonText } from '../response/json.js';
 import { EventParser } from './parser.js';
@@ -34,7 +33,7 @@ export class Opening {
     // Clients read a last event that lacks its blank line.
     for (const data of this.parser.feed('\n\n')) this.take(data);
     // Google may send an error as bare JSON in place of an event.
-    const bare = this.bare?.map((chunk) => fromUtf8(chunk)).join('');
+    const bare = this.bare?.map((chunk) => new TextDecoder().decode(chunk)).join('');
     if (bare && /^\s*[[{]/.test(bare)) this.take(bare);
     if (!this.isOver) [this.isOver, this.failure] = [true, NO_OUTPUT];
   }

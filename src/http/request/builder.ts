@@ -149,7 +149,7 @@ export class RequestBuilder {
     const { idempotencyKey = options.idempotencyKey && (isOwn || !base), actualCost = options.actualCost } = call;
     if (typeof idempotencyKey === 'string')
       headers['idempotency-key'] = checkHeaderValue('idempotencyKey', idempotencyKey);
-    else if (idempotencyKey && !isIdempotent(method)) headers['idempotency-key'] ??= randomUuid();
+    else if (idempotencyKey && !isIdempotent(method)) headers['idempotency-key'] ??= crypto.randomUUID();
 
     const secrets = withSecrets(this.#secrets, call.secrets);
     const isCallersDeadline = content.parse === 'stream' && own.signal && options.timeout === undefined;
@@ -253,12 +253,4 @@ function withSecrets(known: readonly string[], added: HttpCallOptions['secrets']
   if (!Array.isArray(added) || added.some((it) => typeof it !== 'string'))
     throw new TypeError('secrets must be an array of strings');
   return [...known, ...added];
-}
-
-/** `crypto.randomUUID` is missing from pages that are not served over HTTPS. */
-function randomUuid(): string {
-  const digits = crypto.getRandomValues(new Uint8Array(36));
-  return 'xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx'.replace(/[xy]/g, (kind, index: number) =>
-    (kind === 'x' ? digits[index]! & 15 : 8 | (digits[index]! & 3)).toString(16),
-  );
 }

@@ -1,4 +1,3 @@
-import { fromUtf8 } from '../../support/utf8.js';
 import { type JsonParser, parseJsonText } from './json.js';
 
 /** How a body is read. `stream` leaves it in the response. */
@@ -15,7 +14,7 @@ export function toText(bytes: Uint8Array, type: string): string {
   } catch {
     // An unknown charset is most likely UTF-8 too.
   }
-  return fromUtf8(bytes);
+  return new TextDecoder().decode(bytes);
 }
 
 /**

@@ -13,7 +13,7 @@ export interface Written {
 }
 
 /**
- * Gives nothing if there is no file yet. It accepts what editors do to one: byte-order marks, UTF-16, any spacing.
+ * Gives nothing if there is no file yet. It accepts what editors do to one: a byte-order mark, and any spacing.
  *
  * @param last - What this process wrote last, which need not be parsed and checked if it is still there.
  */
@@ -24,7 +24,7 @@ export function readState(name: string, file: string, last?: Written): StoredSta
   if (stats.size > LARGEST_FILE) throw damaged(name, 'it is larger than 64 MiB');
   const bytes = readFileSync(file);
   if (last?.bytes.equals(bytes)) return last.state;
-  const text = decode(bytes).trim();
+  const text = new TextDecoder().decode(bytes).trim();
   // No write leaves it empty, so something has cut it short, and the quota may be spent.
   if (text === '') throw damaged(name, 'it is empty');
   let value: unknown;
@@ -32,14 +32,7 @@ export function readState(name: string, file: string, last?: Written): StoredSta
     value = JSON.parse(text);
   } catch {
     // The parser's message quotes the file, which may be some other file with a secret in it.
-    throw damaged(name, 'it is not valid JSON');
+    throw damaged(name, 'it is not valid JSON in UTF-8');
   }
   return checkState(name, value);
-}
-
-function decode(bytes: Buffer): string {
-  const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
-  const isLittleEndian = bytes[0] === 0xff || bytes[1] === 0;
-  if (bytes.length % 2 !== 0 || !(isBigEndian || isLittleEndian)) return bytes.toString('utf8');
-  return (isBigEndian ? bytes.swap16() : bytes).toString('utf16le');
 }

@@ -1,16 +1,7 @@
-import { List, type ListItem } from './list.js';
-
-interface Entry<Value> extends ListItem<Entry<Value>> {
-  readonly key: string;
-  readonly value: Value;
-  readonly size: number;
-}
-
 /** Keeps the most recently used entries, up to a number and a total size. */
 export class Lru<Value> {
-  private readonly entries = new Map<string, Entry<Value>>();
   /** The least recently used first. */
-  private readonly order = new List<Entry<Value>>();
+  private readonly entries = new Map<string, { readonly value: Value; readonly size: number }>();
   private size = 0;
 
   /** @param dropped - Is told of each entry that goes, whatever the reason. */
@@ -23,8 +14,8 @@ export class Lru<Value> {
   get(key: string): Value | undefined {
     const entry = this.entries.get(key);
     if (!entry) return undefined;
-    this.order.remove(entry);
-    this.order.append(entry);
+    this.entries.delete(key);
+    this.entries.set(key, entry);
     return entry.value;
   }
 
@@ -32,11 +23,10 @@ export class Lru<Value> {
   set(key: string, value: Value, size: number): boolean {
     this.delete(key);
     if (size > this.maxSize) return false;
-    const entry = { key, value, size, previous: undefined, next: undefined };
-    this.entries.set(key, entry);
-    this.order.append(entry);
+    this.entries.set(key, { value, size });
     this.size += size;
-    while (this.entries.size > this.maxEntries || this.size > this.maxSize) this.delete(this.order.first!.key);
+    while (this.entries.size > this.maxEntries || this.size > this.maxSize)
+      this.delete(this.entries.keys().next().value!);
     return true;
   }
 
@@ -44,7 +34,6 @@ export class Lru<Value> {
     const entry = this.entries.get(key);
     if (!entry) return;
     this.entries.delete(key);
-    this.order.remove(entry);
     this.size -= entry.size;
     this.dropped?.(entry.value, key);
   }
