@@ -19,6 +19,7 @@ describeWith('chromium', 'the playground', () => {
   }, 120_000);
   beforeEach(async () => {
     faults = [];
+    await page.setViewportSize({ width: 1280, height: 720 });
     await page.goto(playground.url);
   });
   afterEach(() => expect(faults).toEqual([]));
@@ -55,7 +56,7 @@ describeWith('chromium', 'the playground', () => {
     await page.locator('#done').getByText('10').waitFor();
     await press('Urgent call');
     await page.locator('#queued').getByText('11').waitFor();
-    expect(await page.locator('#urgent-wait').textContent()).toBe('–');
+    expect(await page.locator('#urgent-wait').textContent()).toBe('waiting');
 
     await field('Reserve for urgent calls, %').fill('20');
     await press('Fire');
@@ -123,11 +124,87 @@ describeWith('chromium', 'the playground', () => {
     expect(await error.textContent()).toBe('');
   });
 
-  test('it fits a phone', async () => {
-    await page.setViewportSize({ width: 320, height: 640 });
-    await fire(20, 'No throttle', '10/s, 1,000 requests per minute');
-    await press('New run');
+  test.each(['RateLimit', 'X-RateLimit-*'])('a learned limit of another window has its meter: %s', async (label) => {
+    await field('Headers').selectOption({ label });
+    await fire(15, 'Given limits', '10 per minute', '10/s');
+    await page.locator('#done', { hasText: '10' }).waitFor();
+    expect(await page.locator('#limits li', { hasText: 'Learned' }).textContent()).toMatch(/10 of 10 used$/);
+  });
+
+  test('a learned limit that repeats the given one has none', async () => {
+    await fire(5, 'Given limits', '10 per minute');
+    await ended('5 done');
+    expect(await page.locator('#limits li').allTextContents()).toEqual([expect.stringMatching(/^Given/)]);
+  });
+
+  test('a later burst has its own time and counts, on the same server', async () => {
+    await fire(6, 'No throttle', '8 per hour');
+    await ended('6 done, 0 failed');
+    await page.evaluate(() => {
+      const now = performance.now.bind(performance);
+      performance.now = () => now() + 100_000;
+    });
     await press('Fire');
-    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(320);
+    await ended('2 done, 4 failed');
+    expect(await page.getByRole('status').textContent()).toMatch(/in \d\.\d s/);
+    expect(await figures()).toMatchObject({ done: 2, refused: 4 });
+    expect(await page.locator('#timeline').textContent()).not.toMatch(/\d\d s/);
+    expect(await page.locator('#history').textContent()).toContain('6/6');
+  });
+
+  test('an urgent call that waits says so, and its row is marked', async () => {
+    for (const label of ['Limits it enforces', 'Limits it keeps to']) await field(label).fill('5 per hour');
+    await press('Urgent call');
+    await page.locator('#urgent-wait', { hasText: '0.0 s' }).waitFor();
+    await ended('1 done');
+    await press('Fire');
+    await page.locator('#done', { hasText: '4' }).waitFor();
+    expect(await drawn('.calls .urgent')).toBe(0);
+    await press('Urgent call');
+    expect([await page.locator('#urgent-wait').textContent(), await drawn('.calls .urgent')]).toEqual(['waiting', 1]);
+  });
+
+  test('it says when a setting starts a new run, and Earlier runs shows how they differ', async () => {
+    await fire(50, 'Given limits', '10 per hour');
+    await page.locator('#done', { hasText: '10' }).waitFor();
+    expect(await page.locator('#notice').textContent()).toBe('');
+    await field('Headers').selectOption({ label: 'None' });
+    expect(await page.locator('#notice').textContent()).toMatch(/starts a new run and cancels this one/);
+    await press('Urgent call');
+    expect(await page.locator('#notice').textContent()).toMatch(/a new run. The 40 unfinished calls/);
+    await ended('1 done');
+    await press('New run');
+    expect(await page.locator('#history tr').allTextContents()).toEqual([
+      expect.stringMatching(/headers: None(?!.*cancelled)/),
+      expect.stringMatching(/headers: RateLimit.*40 cancelled/),
+    ]);
+  });
+
+  describe('on a phone', () => {
+    beforeEach(() => page.setViewportSize({ width: 320, height: 568 }));
+
+    test('all fits, and Fire is on the first screen', async () => {
+      const { y, height } = await page.getByRole('button', { name: 'Fire' }).boundingBox();
+      expect(y + height).toBeLessThan(568);
+      await fire(200, 'Given limits', '10/s, 1,000 requests per minute');
+      await press('New run');
+      await press('Fire');
+      const overflowing = () =>
+        [document.documentElement, ...document.querySelectorAll('.card, #limits')]
+          .filter((element) => element.scrollWidth > element.clientWidth)
+          .map(({ tagName, id }) => `${tagName}#${id}`);
+      expect(await page.evaluate(overflowing)).toEqual([]);
+    });
+
+    test("a field's message does not move the button that is being tapped", async () => {
+      await fire(200, 'Given limits', '1 per hour');
+      await field('Limits it keeps to').fill('fast');
+      const button = page.getByRole('button', { name: 'Cancel all' });
+      await button.scrollIntoViewIfNeeded();
+      const { x, y } = await button.boundingBox();
+      await page.mouse.click(x + 5, y + 5, { delay: 50 });
+      expect(await page.locator('#client-limits-error').textContent()).toContain('fast');
+      expect(await figures()).toMatchObject({ queued: 0, running: 0 });
+    });
   });
 });

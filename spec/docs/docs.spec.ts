@@ -20,6 +20,7 @@ const examples = filesIn('docs/examples', '.ts', true);
 const WORKER = 'docs/examples/bullmq-worker.ts';
 const LIBRARIES = [
   '@types/node',
+  '@types/react',
   'zod',
   'bullmq',
   'robots-parser',

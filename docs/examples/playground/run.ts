@@ -31,18 +31,22 @@ const BASE_URL = 'https://api.example.com';
 
 const URGENT = { priority: 1, label: 'urgent' };
 
-/** One client and one server with fixed settings, and the record of what passed between them. */
+type Counts = Record<'done' | 'failed' | 'cancelled' | 'refused', number>;
+
+/** One client and one server with fixed settings, and the record of what passed between them in the latest burst of calls. */
 export class Run {
   readonly server: SimulatedApi;
   readonly client: Controls;
   /** The steps of each call, in the order of firing. */
-  readonly calls: Step[][] = [];
-  readonly arrivals: Step[] = [];
+  calls: Step[][] = [];
+  /** Those of `calls` that are urgent. */
+  urgentCalls: Step[][] = [];
+  arrivals: Step[] = [];
   lastStepAt = 0;
-  /** How long the latest urgent call to start had waited. */
-  urgentWaitMs: number | undefined;
+  /** The totals when the burst began. */
+  #before = { submitted: 0, done: 0, failed: 0, cancelled: 0, refused: 0 };
   readonly #send: (path: string, call: CallOptions) => Future<unknown>;
-  readonly #futures: Future<unknown>[] = [];
+  #futures: Future<unknown>[] = [];
 
   constructor(readonly settings: Settings) {
     const { mode, clientLimits, serverLimits, kind, headers, latency } = settings;
@@ -65,11 +69,12 @@ export class Run {
     }
 
     this.client.events$.subscribe((event) => {
-      if (event.type === 'started' && event.label === URGENT.label) this.urgentWaitMs = event.waitedMs;
       const kind = STEP_OF[event.type];
       if (!kind || !('id' in event)) return;
       this.lastStepAt = performance.now();
-      (this.calls[event.id - 1] ??= []).push({ kind, at: this.lastStepAt });
+      const steps = (this.calls[event.id - this.#before.submitted - 1] ??= []);
+      if (steps.length === 0 && event.label === URGENT.label) this.urgentCalls.push(steps);
+      steps.push({ kind, at: this.lastStepAt });
     });
     this.server.arrivals$.subscribe(({ status }) => {
       this.arrivals.push({ kind: status === 429 ? 'refused' : 'done', at: performance.now() });
@@ -78,6 +83,19 @@ export class Run {
 
   get isBusy(): boolean {
     return this.#futures.some((future) => !future.isDone());
+  }
+
+  /** Of this burst. */
+  get counts(): Counts {
+    const now = this.#totals();
+    const since = (name: keyof Counts): number => now[name] - this.#before[name];
+    return { done: since('done'), failed: since('failed'), cancelled: since('cancelled'), refused: since('refused') };
+  }
+
+  /** Clears the record. The client and the server remember what has been spent. */
+  startBurst(): void {
+    [this.calls, this.urgentCalls, this.arrivals, this.#futures] = [[], [], [], []];
+    this.#before = this.#totals();
   }
 
   fire(count: number, isUrgent: boolean): void {
@@ -94,5 +112,9 @@ export class Run {
   close(): void {
     this.cancel();
     this.client.close();
+  }
+
+  #totals(): Counts & { submitted: number } {
+    return { ...this.client.stats().totals, refused: this.server.refused };
   }
 }

@@ -36,14 +36,17 @@ function viewOf(run: Run, left: number, width: number, leastMs = 1000): View {
 }
 
 /** One row a call, and one path a kind of step, so that thousands of calls stay cheap to draw. */
-function drawCalls(calls: Step[][], { from, now, x }: View, top: number, height: number): Element[] {
+function drawCalls({ calls, urgentCalls }: Run, { from, now, x }: View, top: number, height: number): Element[] {
   const shown = calls.filter((steps) => isLasting(steps.at(-1)!) || steps.at(-1)!.at >= from);
   const pitch = Math.min(18, height / shown.length);
   const thickness = pitch < 3 ? pitch : pitch * 0.72;
   const radius = Math.max(1.2, pitch * 0.42);
-  const paths = { queued: '', sent: '', cancelled: '', done: '', refused: '' };
+  const paths = { queued: '', sent: '', cancelled: '', done: '', refused: '', urgent: '' };
+  const urgent = new Set(urgentCalls);
   shown.forEach((steps, row) => {
     const y = top + (row + 0.5) * pitch;
+    // An arrow of a fixed size, since a row may be thinner than a pixel.
+    if (urgent.has(steps)) paths.urgent += `M${x(steps[0]!.at) - 2} ${y}l-9 -5v10z`;
     steps.forEach((step, index) => {
       const { kind, at } = step;
       if (isLasting(step)) paths[kind] += box(x(at), y, x(steps[index + 1]?.at ?? now) - x(at), thickness);
@@ -87,7 +90,7 @@ export function drawTimeline(chart: Element, run: Run | undefined): void {
     svg('text', { x: 0, y: top + 10 }, 'Calls'),
     svg('path', { class: 'grid', d: `M0 ${top - 7}h${left + width}` }),
     svg('g', { class: 'arrivals' }, ...drawArrivals(run.arrivals, view)),
-    svg('g', { class: 'calls' }, ...drawCalls(run.calls, view, top, bottom - top)),
+    svg('g', { class: 'calls' }, ...drawCalls(run, view, top, bottom - top)),
     svg('path', { class: 'now', d: run.isBusy ? `M${view.x(view.now)} 0V${bottom}` : '' }),
   );
 }
@@ -95,6 +98,6 @@ export function drawTimeline(chart: Element, run: Run | undefined): void {
 export function thumbnail(run: Run, width = 340, height = 200): Element {
   const view = viewOf(run, 12, width - 24, 100);
   const bottom = height - MARGIN.bottom;
-  const parts = [...drawAxis(view, view.from, width - 24, bottom), ...drawCalls(run.calls, view, 2, bottom - 4)];
+  const parts = [...drawAxis(view, view.from, width - 24, bottom), ...drawCalls(run, view, 2, bottom - 4)];
   return svg('svg', { class: 'thumbnail', viewBox: `0 0 ${width} ${height}`, 'aria-hidden': 'true' }, ...parts);
 }

@@ -14,8 +14,11 @@ export function buildRelease(commit: string, folder: string) {
   mkdirSync(folder, { recursive: true });
   const archive = execFileSync('git', ['archive', commit, 'src'], { cwd: CHECKOUT, maxBuffer: 2 ** 26 });
   execFileSync('tar', ['-x', '-C', folder], { input: archive });
-  const stdin = { contents: MODULES.map((name) => `export * from './src/${name}';`).join(''), resolveDir: folder };
-  const outfile = join(folder, 'released.js');
+  return buildSource(join(folder, 'released.js'), folder);
+}
+
+export function buildSource(outfile: string, resolveDir = CHECKOUT) {
+  const stdin = { contents: MODULES.map((name) => `export * from './src/${name}';`).join(''), resolveDir };
   buildSync({ stdin, outfile, bundle: true, platform: 'node', nodePaths: [join(CHECKOUT, 'node_modules')] });
   return outfile;
 }
