@@ -1,6 +1,7 @@
 // Every kind of server with nothing configured, in virtual time: the worst of three seeds.
+import { FIELD } from '../learning/field';
 import { SCENARIOS, play } from '../learning/servers';
-import { STRANGERS, meet } from '../learning/strangers';
+import { STRANGERS, meet, takesInWindow, works } from '../learning/strangers';
 import { BAD_DAYS, CALLS, CLIENTS, endure } from '../learning/weather';
 import { figure, table } from './harness.mjs';
 
@@ -60,6 +61,7 @@ async function main() {
     rows,
   );
   await strangers();
+  await sites();
   await badDays(clients[1]);
 }
 
@@ -98,6 +100,44 @@ async function strangers() {
   table(
     'Servers that tell nothing',
     ['The server', 'Calls', ...header, ...header.map((it) => `loop: ${it.toLowerCase()}`)],
+    rows,
+  );
+}
+
+const SHORT_JOBS = {
+  'Twelve calls of 800 ms': [() => works(800), 12],
+  'Thirty calls of 30 ms': [() => works(30), 30],
+  'Thirty calls, and a hidden 10 a second': [() => takesInWindow(10, 1000, 30, { status: 429 }), 30],
+} as const;
+
+/** Those of the field whose callers make all their calls at once, as the loop's do. */
+const SITES = [
+  'Work that becomes heavier',
+  '200 a minute, with a wait',
+  'A greedy neighbour',
+  'Slow work, and one 429 in ten by chance, with a wait',
+];
+
+async function sites() {
+  const rows = [];
+  const jobs = [...Object.entries(SHORT_JOBS), ...SITES.map((name) => [name, FIELD[name]] as const)];
+  for (const [name, [make, calls]] of jobs) {
+    const row = [name, figure(calls, 0)];
+    for (const client of [undefined, patientLoop]) {
+      const runs = [];
+      for (const [index, jitter] of JITTERS.entries()) {
+        Math.random = () => jitter;
+        runs.push(await meet(make(), calls, client, index + 1).end());
+      }
+      const worst = (key: string) => Math.max(...runs.map((run) => run[key]));
+      row.push(worst('lost'), worst('turnedAway'), figure(worst('seconds'), 1));
+    }
+    rows.push(row);
+  }
+  const header = ['Lost', 'Turned away', 'Seconds'];
+  table(
+    'Short jobs, and other sites',
+    ['The job', 'Calls', ...header, ...header.map((it) => `loop: ${it.toLowerCase()}`)],
     rows,
   );
 }

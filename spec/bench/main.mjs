@@ -53,9 +53,9 @@ async function growth(name, unit, sizes, runs, title) {
 }
 
 const sections = {
-  unreached: () => compare('Time per call, limit not reached', 'unreached', 'µs', 11),
+  unreached: () => compare('Time per call, limit not reached', 'unreached', 'µs', 5),
   queued: () => compare('CPU per call, 95% of calls queued', 'queued', 'µs', 3),
-  heap: () => compare('Heap per queued call', 'heap', 'bytes', 3, 0),
+  heap: () => compare('Heap per queued call', 'heap', 'bytes', 1, 0),
 
   async interfaces() {
     const { INTERFACES } = await import('./trials/interfaces.mjs');
@@ -78,7 +78,7 @@ const sections = {
       { calls: 100_000, scopes: 1000 },
       { calls: 1_000_000, scopes: 10_000 },
     ];
-    const results = await medians('scale', 'queue', variants, 5);
+    const results = await medians('scale', 'queue', variants, 3);
     const rows = results.map(({ ms, leftKb }, index) => {
       const { calls, scopes = 0 } = variants[index];
       return [
@@ -92,7 +92,7 @@ const sections = {
     table('Enqueue, cancel half, drain', ['calls', 'scopes', 'ms', '× the smaller', 'heap left, KB'], rows);
   },
 
-  fair: () => growth('fair', 'tenants', [5000, 50_000], 5, 'Fair turns, ten calls for each tenant'),
+  fair: () => growth('fair', 'tenants', [5000, 50_000], 3, 'Fair turns, ten calls for each tenant'),
 
   overflow: () => growth('overflow', 'waiting', [10_000, 100_000], 3, 'Dropping 100,000 calls'),
 
@@ -108,7 +108,7 @@ const sections = {
       'scale',
       'chain',
       sizes.map((calls) => ({ calls })),
-      5,
+      3,
     );
     const heaps = await medians(
       'scale',
@@ -130,7 +130,7 @@ const sections = {
   },
 
   async paths() {
-    const sizes = [100_000, 1_000_000];
+    const sizes = [30_000, 300_000];
     const results = await medians(
       'scale',
       'paths',
@@ -151,7 +151,7 @@ const sections = {
   learning: () => execFileSync(process.execPath, ['--import', 'tsx', here('learning.ts')], { stdio: 'inherit' }),
 
   async http() {
-    const [rates] = await medians('http', 'throughput', [{ rounds: 9, requests: 2000 }], 5);
+    const [rates] = await medians('http', 'throughput', [{ rounds: 9, requests: 2000 }], 3);
     const clients = {
       ours: '`api.get`',
       provided: '`api.get` with a provider',
@@ -167,7 +167,7 @@ const sections = {
   },
 
   async adapters() {
-    const [micros] = await medians('http', 'adapters', [{ rounds: 5, requests: 1500 }], 3);
+    const [micros] = await medians('http', 'adapters', [{ rounds: 5, requests: 1500 }], 1);
     const pairs = {
       '`api.fetch`': ['fetch', 'ours'],
       Interceptor: ['undici', 'interceptor'],

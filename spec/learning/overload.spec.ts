@@ -1,5 +1,4 @@
-import { Limit, Throttle } from '../../src';
-import { VirtualClock } from '../../src/testing';
+import { Limit } from '../../src';
 import { seeded } from '../stores/support/world';
 import { runField } from './field';
 import { scripted } from './rig';

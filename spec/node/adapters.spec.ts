@@ -174,9 +174,10 @@ describe.each(Object.entries(ADAPTERS))('%s', (_, adapt) => {
 
   test('a download keeps its place under Limit.concurrent while it is read, and not while nobody reads it', async () => {
     const responses: http.ServerResponse[] = [];
-    const { url } = await serve(
-      (_, response) => void responses.push(response.writeHead(200)) || void response.write('a'),
-    );
+    const { url } = await serve((_, response) => {
+      responses.push(response.writeHead(200));
+      response.write('a');
+    });
     using api = new ThrottledHttpHandler({ baseUrl: url }, Limit.concurrent(1));
     const send = adapt(api);
     const [first, second, third] = [1, 2, 3].map((id) => send(`${url}/${id}`));

@@ -1,4 +1,4 @@
-// The engine's interface: the only file of this folder that other folders may import.
+// The engine's interface. Only features/ may import other files of this folder, since features work on its state.
 export type { Wait } from '../queue/lane.js';
 export type { Guard, HoldReason, Scope, ScopeRole } from '../queue/scope.js';
 export {

@@ -6,18 +6,10 @@ import type { BasicEngine, Engine, Origin, Submission } from '../engine/interfac
 import { NEW } from '../engine/phase.js';
 import { Future } from '../future/future.js';
 import type { Gate } from '../queue/gate.js';
-import type { Lane } from '../queue/lane.js';
 import { waitAt } from './availability.js';
 import type { FullEngine } from './full-preset.js';
 import { callsAhead, rivalsOf } from './rivals.js';
-import { Standby } from './standby.js';
-
-/** What a call would have to pass on a member, and with what. */
-export interface Needs {
-  readonly lane: Lane<Call>;
-  readonly settings: CallSettings;
-  readonly isBatch: boolean;
-}
+import { type Needs, Standby } from './standby.js';
 
 /** A call that a member has taken. */
 export type Stay = Pick<Call, 'future' | 'phase' | 'job' | 'lane' | 'goesFirst' | 'waitingSince'>;

@@ -1,3 +1,4 @@
+import type { CallSettings } from '../engine/call-options.js';
 import type { Call } from '../engine/call.js';
 import type { Core } from '../engine/core.js';
 import { knownWaitAt } from '../engine/known-wait.js';
@@ -7,8 +8,14 @@ import { withNoun } from '../limit/nouns.js';
 import type { Gate } from '../queue/gate.js';
 import { type Lane, chargesAt } from '../queue/lane.js';
 import type { Prospect } from './availability.js';
-import type { Needs } from './host.js';
 import { forecastAt, toHold } from './take-stats.js';
+
+/** What a call would have to pass on a member, and with what. */
+export interface Needs {
+  readonly lane: Lane<Call>;
+  readonly settings: CallSettings;
+  readonly isBatch: boolean;
+}
 
 /** What keeps a call from a member, and for how long unless it is woken. */
 export interface Blocker {

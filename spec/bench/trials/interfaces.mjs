@@ -33,7 +33,7 @@ const records = (bytes) => numbers(Math.ceil(bytes / 50)).map((id) => ({ id, nam
 
 async function countOf(items) {
   let count = 0;
-  for await (const _item of items) count++;
+  for await (const item of items) if (item !== undefined) count++;
   return count;
 }
 

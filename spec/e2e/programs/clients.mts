@@ -15,7 +15,10 @@ import * as undici7 from 'undici7';
 
 const statuses: number[] = [];
 const server = express()
-  .use((_, response, next) => void response.on('finish', () => statuses.push(response.statusCode)) ?? next())
+  .use((_, response, next) => {
+    response.on('finish', () => statuses.push(response.statusCode));
+    next();
+  })
   .use(rateLimit({ limit: 10, windowMs: 1000, standardHeaders: 'draft-8' }), (_, response) =>
     response.json({ data: [] }),
   )
