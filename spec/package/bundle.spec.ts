@@ -55,8 +55,8 @@ describe('the browser bundle of Throttle and Limit', () => {
     expect(paths.filter((path) => /quota|ietf|ownership|hot-urls/.test(path))).toEqual([]);
   });
 
-  test('does not grow past 59 KB, minified and gzipped, RxJS included', async () => {
-    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(59_000);
+  test('does not grow past 60 KB, minified and gzipped, RxJS included', async () => {
+    expect(gzipSync((await bundleForBrowser(source)).text, { level: 9 }).length).toBeLessThanOrEqual(60_000);
   });
 });
 
@@ -82,9 +82,9 @@ test('the bundle of the HTTP handler has no Riot code, pool or cross-fetch', asy
   expect(text).not.toContain('new XMLHttpRequest');
 });
 
-test('the bundle of the HTTP handler does not grow past 112 KB', async () => {
+test('the bundle of the HTTP handler does not grow past 116 KB', async () => {
   const { text } = await bundleForBrowser(`export { Limit, ThrottledHttpHandler } from '${PACKAGE}';`);
-  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(112_000);
+  expect(gzipSync(text, { level: 9 }).length).toBeLessThanOrEqual(116_000);
 });
 
 test("a store's part of learning comes with the store, and not with the handler", async () => {

@@ -106,3 +106,25 @@ test('etaMs stays a number while nothing is known of how long calls take', () =>
   t.throttle.pause();
   expect(t.throttle.stats().etaMs).toBe(2000);
 });
+
+describe('the lists of stats()', () => {
+  function withScopes(count: number) {
+    const { throttle, submit } = timeline([], { scopes: () => [new Limit(5, 1000)] });
+    for (let index = 0; index < count; index++) submit({ scope: index });
+    const stats = throttle.stats();
+    submit({ scope: 0 });
+    return { stats, submit };
+  }
+
+  test('are a snapshot', () => {
+    expect(withScopes(50).stats.limits[0].used).toBe(1);
+  });
+
+  test('are taken when they are first read, if there are many scopes', () => {
+    const { stats, submit } = withScopes(500);
+    expect([stats.totals.submitted, stats.limits[0].used]).toEqual([500, 2]);
+    submit({ scope: 0 });
+    expect(stats.limits[0].used).toBe(2);
+    expect(JSON.parse(JSON.stringify(stats))).toMatchObject({ etaMs: 0, holds: [], limits: expect.any(Array) });
+  });
+});

@@ -1,5 +1,5 @@
 import { errorMonitor } from 'node:events';
-import http, { type Agent, type ClientRequest, type ClientRequestArgs, type IncomingMessage } from 'node:http';
+import http, { type ClientRequest, type ClientRequestArgs, type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import type { Run } from '../engine/index.js';
 import type { ThrottledHttpHandler } from '../http/handler.js';
@@ -8,6 +8,13 @@ import { toHeaders } from '../http/request/headers.js';
 import { jsonIn } from '../support/bodies.js';
 import { invalid } from '../support/checks.js';
 import { Adapter, type Download, parseUrl } from './adapter.js';
+
+// The directives stay in the declarations, so that a program which uses only `fileStore` compiles without Node's types.
+/* eslint-disable @typescript-eslint/ban-ts-comment */
+/** @ts-ignore */
+type HttpAgent = import('node:http').Agent;
+/** @ts-ignore */
+type HttpsAgent = import('node:https').Agent;
 
 /** What `http.request` asks of an agent, and its types leave out. */
 interface Connector {
@@ -25,7 +32,7 @@ interface Connector {
  * const stripe = new Stripe(key, { httpAgent: throttledAgent(api) });
  * ```
  */
-export function throttledAgent<Inner extends Agent = https.Agent>(api: ThrottledHttpHandler, agent?: Inner): Inner {
+export function throttledAgent<Inner extends HttpAgent = HttpsAgent>(api: ThrottledHttpHandler, agent?: Inner): Inner {
   const adapter = new Adapter(api);
   const inner = (agent ?? (adapter.origin?.startsWith('http:') ? http : https).globalAgent) as Inner & Connector;
   if (typeof inner?.addRequest !== 'function') throw invalid('The agent', 'an http.Agent or an https.Agent', agent);
