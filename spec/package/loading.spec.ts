@@ -82,8 +82,6 @@ describe.each(['import', 'require'] as const)('by %s', (way) => {
       import fs from 'node:fs';
       import { syncBuiltinESMExports } from 'node:module';
 
-      // Node opens stderr when it first loads its own fetch classes.
-      new Headers();
       // Node's loader reads files too, so only what comes straight from a package counts.
       const seen = [];
       Error.stackTraceLimit = 50;
