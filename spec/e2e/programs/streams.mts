@@ -10,12 +10,15 @@ const messages = [{ role: 'user' as const, content: 'Name a fish' }];
 const request = { model: 'm', max_tokens: 500, messages, stream: true as const };
 
 async function play(provider, ask, textOf) {
-  const api = new ThrottledHttpHandler({ provider, retry: { baseDelay: 10 } }, Limit.calendar(1e6, 'day').of('tokens'));
+  const parts = provider === openai ? ['inputTokens', 'outputTokens'] : ['tokens'];
+  const budgets = parts.map((part) => Limit.calendar(1e6, 'day').of(part));
+  const api = new ThrottledHttpHandler({ provider, retry: { baseDelay: 10 } }, ...budgets);
   let text = '';
   for await (const event of await ask({ fetch: api.fetch, baseURL: url, apiKey: 'test', maxRetries: 0 }))
     text += textOf(event) ?? '';
   const { limits, totals } = api.stats();
-  return { text, tokens: limits.find(({ learned }) => !learned).used, retried: totals.retried };
+  const tokens = limits.filter(({ learned }) => !learned).reduce((sum, { used }) => sum + used, 0);
+  return { text, tokens, retried: totals.retried };
 }
 
 const results = {
