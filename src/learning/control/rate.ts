@@ -50,6 +50,8 @@ export class Rate {
   private bestEdge = 0;
   /** After a first episode: the cost that had been accepted before it. */
   private suspectedLimit = Infinity;
+  /** Until when the call that went beyond that is awaited. It may overtake an earlier one, which is then refused instead. */
+  private testEndsAt = -Infinity;
   private isWindow = false;
   /** The cost that may still go in a burst. */
   private burst = 0;
@@ -74,7 +76,7 @@ export class Rate {
 
   /** Whether the loss is what a test of the limit would meet. */
   expects(loss: Sample, record: SendRecord | undefined): boolean {
-    if (record?.isAboveRate) return formOf(loss) === this.form;
+    if (record?.isAboveRate || loss.answeredAt < this.testEndsAt) return formOf(loss) === this.form;
     return this.isSetBy(loss) && (!record || loss.isForRate === true);
   }
 
@@ -107,7 +109,8 @@ export class Rate {
     if (cycle.accepted <= this.suspectedLimit) return;
     // The call at which the first episode began goes alone, so a real limit refuses one and not a whole width.
     this.suspectedLimit = Infinity;
-    this.readyAt = Math.max(this.readyAt, sentAt + Math.min(SILENCE_MS, 2 * this.tripMs));
+    this.testEndsAt = sentAt + Math.min(SILENCE_MS, 2 * this.tripMs);
+    this.readyAt = Math.max(this.readyAt, this.testEndsAt);
   }
 
   /** Such losses have turned out to come by chance. Undoes a rate that was measured without knowing that, and tells if it did. */
