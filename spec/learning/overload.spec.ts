@@ -21,8 +21,12 @@ afterEach(() => jest.restoreAllMocks());
 test.each(Object.entries(STRANGERS))(
   '%s: no call is lost, at 0.7 of its pace or more, or 0.6 under chance',
   async (name, [make, calls, best]) => {
-    const { lost, turnedAway, seconds } = await meet(make(), calls).end();
-    expect(lost).toBe(0);
+    // Under chance, one job says little, so the median of three is judged.
+    const jobs = [];
+    for (const seed of name.includes('chance') ? [1, 2, 3] : [1])
+      jobs.push(await meet(make(), calls, undefined, seed).end());
+    const { turnedAway, seconds } = jobs.sort((a, b) => a.seconds - b.seconds)[jobs.length >> 1];
+    expect(jobs.filter(({ lost }) => lost > 0)).toEqual([]);
     expect(turnedAway).toBeLessThan(calls * (name.includes('chance') ? 0.15 : 0.05) + 15);
     expect(best / seconds).toBeGreaterThan(name.includes('chance') ? 0.6 : 0.7);
   },

@@ -50,8 +50,6 @@ export class Rate {
   private bestEdge = 0;
   /** After a first episode: the cost that had been accepted before it. */
   private suspectedLimit = Infinity;
-  /** Until when the call that went beyond that is awaited. It may overtake an earlier one, which is then refused instead. */
-  private testEndsAt = -Infinity;
   private isWindow = false;
   /** The cost that may still go in a burst. */
   private burst = 0;
@@ -76,7 +74,7 @@ export class Rate {
 
   /** Whether the loss is what a test of the limit would meet. */
   expects(loss: Sample, record: SendRecord | undefined): boolean {
-    if (record?.isAboveRate || loss.answeredAt < this.testEndsAt) return formOf(loss) === this.form;
+    if (record?.isAboveRate) return formOf(loss) === this.form;
     return this.isSetBy(loss) && (!record || loss.isForRate === true);
   }
 
@@ -106,11 +104,11 @@ export class Rate {
     this.burst -= cost;
     const from = Math.max(this.readyAt, sentAt - LATENESS_MS);
     this.readyAt = gapMs > 0 ? from + gapMs / (this.burst > 0 ? BURST_SPEED : 1) : -Infinity;
-    if (cycle.accepted <= this.suspectedLimit) return;
+    if (cycle.accepted < this.suspectedLimit) return;
     // The call at which the first episode began goes alone, so a real limit refuses one and not a whole width.
-    this.suspectedLimit = Infinity;
-    this.testEndsAt = sentAt + Math.min(SILENCE_MS, 2 * this.tripMs);
-    this.readyAt = Math.max(this.readyAt, this.testEndsAt);
+    // It also waits for those before it, or it might overtake one, whose refusal would then pass for a lone loss.
+    if (cycle.accepted > this.suspectedLimit) this.suspectedLimit = Infinity;
+    this.readyAt = Math.max(this.readyAt, sentAt + Math.min(SILENCE_MS, 2 * this.tripMs));
   }
 
   /** Such losses have turned out to come by chance. Undoes a rate that was measured without knowing that, and tells if it did. */
