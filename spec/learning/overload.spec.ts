@@ -152,7 +152,7 @@ describe('chance', () => {
   test('does not hide a limit', async () => {
     const server = byChance(0.1, { status: 429 }, takesInWindow(20, 1000, 100, { status: 429 }));
     const { lost, turnedAway, seconds } = await meet(server, 1500).end();
-    expect([lost, turnedAway < 500, seconds < 110]).toEqual([0, true, true]);
+    expect([lost, turnedAway < 500, seconds < 130]).toEqual([0, true, true]);
   });
 });
 

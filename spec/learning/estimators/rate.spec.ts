@@ -30,16 +30,18 @@ test('a rate that sinks a little with each episode is given up, since slowing do
   expect(sinking.map((_, index) => perSecondAfter(sinking.slice(0, index + 1))).slice(2)).toContain(Infinity);
 });
 
-test('the call at which the first episode began has a gap before and after it, and no other has', () => {
+test('a refusal is expected of a call that the test of a suspected limit may have overtaken', () => {
   const rate = new Rate(false);
-  const gapsAfter = (calls: number, now: number) =>
-    Array.from({ length: calls }, () => (rate.sent(sampleAt(now), true), rate.readyAt > now));
-  gapsAfter(4, 0);
+  const sendAll = (sentAt: number) => Array.from({ length: 10 }, () => rate.sent(sampleAt(sentAt), true));
+  sendAll(0);
   rate.served(sampleAt(0, { answeredAt: 100 }));
   const first = refusedAt(100);
   const episode = { first, latest: first, closedMs: 1000, rounds: 1, losses: 1, until: 1100, hasKeptQuiet: false };
   rate.reopened({ ...episode, blame: 'own' }, sampleAt(1100), false);
-  expect(gapsAfter(5, 1200)).toEqual([false, false, true, true, false]);
+  const isExpectedAt = (sentAt: number) => rate.expects({ ...refusedAt(sentAt), answeredAt: sentAt + 100 }, undefined);
+  expect(isExpectedAt(1190)).toBe(false);
+  sendAll(1200);
+  expect([1100, 1190, 5000].map(isExpectedAt)).toEqual([false, true, false]);
 });
 
 test('the length of a ban is no rate', () => expect(perSecondAfter([100, 100], 600_000)).toBe(Infinity));

@@ -27,6 +27,8 @@ const TRUST_MS_PER_CALL = 1000;
 const LONGEST_EPISODE_MS = 90_000;
 /** Two episodes that are further apart than this show no limit. */
 const MEMORY_MS = 180_000;
+/** A call is on its way to the server for about this share of a refusal's round trip, and can be overtaken. */
+const OVERTAKING = 0.5;
 /** Timers are late by about this much, which the next gap makes up for. */
 const LATENESS_MS = 5;
 /** A server that names so long a wait counts in windows, and takes a window's calls together. */
@@ -50,6 +52,8 @@ export class Rate {
   private bestEdge = 0;
   /** After a first episode: the cost that had been accepted before it. */
   private suspectedLimit = Infinity;
+  /** When the call that went beyond that was sent. */
+  private testedAt = -Infinity;
   private isWindow = false;
   /** The cost that may still go in a burst. */
   private burst = 0;
@@ -74,7 +78,9 @@ export class Rate {
 
   /** Whether the loss is what a test of the limit would meet. */
   expects(loss: Sample, record: SendRecord | undefined): boolean {
-    if (record?.isAboveRate) return formOf(loss) === this.form;
+    // The test may overtake a call that left just before it, which is then refused in its place.
+    const wasOvertaken = loss.sentAt <= this.testedAt && this.testedAt - loss.sentAt < OVERTAKING * tripOf(loss);
+    if (record?.isAboveRate || wasOvertaken) return formOf(loss) === this.form;
     return this.isSetBy(loss) && (!record || loss.isForRate === true);
   }
 
@@ -104,10 +110,10 @@ export class Rate {
     this.burst -= cost;
     const from = Math.max(this.readyAt, sentAt - LATENESS_MS);
     this.readyAt = gapMs > 0 ? from + gapMs / (this.burst > 0 ? BURST_SPEED : 1) : -Infinity;
-    if (cycle.accepted < this.suspectedLimit) return;
+    if (cycle.accepted <= this.suspectedLimit) return;
     // The call at which the first episode began goes alone, so a real limit refuses one and not a whole width.
-    // It also waits for those before it, or it might overtake one, whose refusal would then pass for a lone loss.
-    if (cycle.accepted > this.suspectedLimit) this.suspectedLimit = Infinity;
+    this.suspectedLimit = Infinity;
+    this.testedAt = sentAt;
     this.readyAt = Math.max(this.readyAt, sentAt + Math.min(SILENCE_MS, 2 * this.tripMs));
   }
 
