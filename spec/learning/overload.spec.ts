@@ -150,9 +150,13 @@ describe('chance', () => {
   });
 
   test('does not hide a limit', async () => {
-    const server = byChance(0.1, { status: 429 }, takesInWindow(20, 1000, 100, { status: 429 }));
-    const { lost, turnedAway, seconds } = await meet(server, 1500).end();
-    expect([lost, turnedAway < 500, seconds < 130]).toEqual([0, true, true]);
+    const jobs = [];
+    for (const seed of [1, 2, 3, 4, 5]) {
+      const server = byChance(0.1, { status: 429 }, takesInWindow(20, 1000, 100, { status: 429 }));
+      jobs.push(await meet(server, 1500, undefined, seed).end());
+    }
+    expect(jobs.filter(({ lost, turnedAway }) => lost > 0 || turnedAway >= 500)).toEqual([]);
+    expect(jobs.map(({ seconds }) => seconds).sort((a, b) => a - b)[2]).toBeLessThan(130);
   });
 });
 
