@@ -60,8 +60,11 @@ async function main() {
     ['The server', 'Calls', ...header, ...header.map((it) => `p-queue: ${it.toLowerCase()}`)],
     rows,
   );
-  await strangers();
-  await sites();
+  await besideLoop('Servers that tell nothing', Object.entries(STRANGERS), 'Pace', (seconds, best) =>
+    figure(best / seconds),
+  );
+  const sites = [...Object.entries(SHORT_JOBS), ...SITES.map((name) => [name, FIELD[name]])];
+  await besideLoop('Short jobs, and other sites', sites, 'Seconds', (seconds) => figure(seconds, 1));
   await badDays(clients[1]);
 }
 
@@ -81,9 +84,10 @@ function patientLoop({ fetch, scheduler }) {
   return { send };
 }
 
-async function strangers() {
+/** A table of jobs, by the handler and by the loop. `timeCell` shows the worst seconds of a job. */
+async function besideLoop(title: string, jobs, timeColumn: string, timeCell) {
   const rows = [];
-  for (const [name, [make, calls, bestSeconds]] of Object.entries(STRANGERS)) {
+  for (const [name, [make, calls, bestSeconds]] of jobs) {
     const row = [name, figure(calls, 0)];
     for (const client of [undefined, patientLoop]) {
       const runs = [];
@@ -92,16 +96,12 @@ async function strangers() {
         runs.push(await meet(make(), calls, client, index + 1).end());
       }
       const worst = (key: string) => Math.max(...runs.map((run) => run[key]));
-      row.push(worst('lost'), worst('turnedAway'), figure(bestSeconds / worst('seconds')));
+      row.push(worst('lost'), worst('turnedAway'), timeCell(worst('seconds'), bestSeconds));
     }
     rows.push(row);
   }
-  const header = ['Lost', 'Turned away', 'Pace'];
-  table(
-    'Servers that tell nothing',
-    ['The server', 'Calls', ...header, ...header.map((it) => `loop: ${it.toLowerCase()}`)],
-    rows,
-  );
+  const header = ['Lost', 'Turned away', timeColumn];
+  table(title, ['The job', 'Calls', ...header, ...header.map((it) => `loop: ${it.toLowerCase()}`)], rows);
 }
 
 const SHORT_JOBS = {
@@ -117,30 +117,6 @@ const SITES = [
   'A greedy neighbour',
   'Slow work, and one 429 in ten by chance, with a wait',
 ];
-
-async function sites() {
-  const rows = [];
-  const jobs = [...Object.entries(SHORT_JOBS), ...SITES.map((name) => [name, FIELD[name]] as const)];
-  for (const [name, [make, calls]] of jobs) {
-    const row = [name, figure(calls, 0)];
-    for (const client of [undefined, patientLoop]) {
-      const runs = [];
-      for (const [index, jitter] of JITTERS.entries()) {
-        Math.random = () => jitter;
-        runs.push(await meet(make(), calls, client, index + 1).end());
-      }
-      const worst = (key: string) => Math.max(...runs.map((run) => run[key]));
-      row.push(worst('lost'), worst('turnedAway'), figure(worst('seconds'), 1));
-    }
-    rows.push(row);
-  }
-  const header = ['Lost', 'Turned away', 'Seconds'];
-  table(
-    'Short jobs, and other sites',
-    ['The job', 'Calls', ...header, ...header.map((it) => `loop: ${it.toLowerCase()}`)],
-    rows,
-  );
-}
 
 async function badDays(loopOf) {
   const loop = (options) => loopOf({ baseUrl: 'http://api.test', ...options }).get;
