@@ -16,7 +16,7 @@ export type Stay = Pick<Call, 'future' | 'phase' | 'job' | 'lane' | 'goesFirst' 
 
 /** One run of a pool's function on a member. */
 export interface Guest {
-  /** Unset if it only looks. */
+  /** Unset if the pool runs the function only to see what its call needs. */
   readonly origin: Origin | undefined;
   readonly defaults: CallOptions;
   accepts(needs: Needs): boolean;

@@ -17,7 +17,7 @@ type Rivals = readonly (readonly [lane: Lane<Call>, weight: number])[];
 /**
  * The lanes that get to `gate` before `call`. One that a gate of its own holds does not.
  *
- * @param gate - Without one, those of the whole queue.
+ * @param gate - If unset, the lanes of the whole queue are looked at.
  * @param parkedAt - Where the call would wait. Without these, every lane counts.
  */
 export function rivalsOf(
@@ -43,7 +43,7 @@ export function rivalsOf(
 function sampleOf(lanes: readonly Lane<Call>[]): Map<Lane<Call>, number> {
   const size = Math.min(lanes.length, MOST_LANES);
   const weight = lanes.length / size;
-  // Steps of the golden ratio cover the list evenly, and keep in step with no pattern in it.
+  // One lane from each stretch of the list. The golden ratio varies its place, so no pattern of lanes can bias the sample.
   const indexOf = (at: number): number => Math.floor((at + ((at * 0.618034) % 1)) * weight);
   return new Map(Array.from({ length: size }, (_, at) => [lanes[indexOf(at)]!, weight]));
 }

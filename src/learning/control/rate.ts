@@ -52,7 +52,7 @@ export class Rate {
   private bestEdge = 0;
   /** After a first episode: the cost that had been accepted before it. */
   private suspectedLimit = Infinity;
-  /** When the call that went beyond that was sent. */
+  /** When the first call beyond `suspectedLimit` was sent. */
   private testedAt = -Infinity;
   private isWindow = false;
   /** The cost that may still go in a burst. */
